@@ -1,0 +1,79 @@
+// Package event defines what the collectors produce, the journal keeps and the models read.
+package event
+
+import (
+	"time"
+
+	"gridrel/model/dga"
+)
+
+// Kind says what an event records. Journals store these numbers, so they never change.
+type Kind uint8
+
+// The kinds of event. Each comment names the fields that the kind uses besides Asset and Time.
+const (
+	// Position is a device's state: Device, State, Planned, Cause, Retained, Until.
+	Position Kind = iota + 1
+	// Outage is a row of an outage log: Device, Until (zero if the end is unknown), Planned, Cause, DateOnly, Ordinal.
+	Outage
+	// Heartbeat shows that a feeder's feed is alive: Until.
+	Heartbeat
+	// Coverage is the span, to Until, for which an imported log lists every outage of a feeder.
+	Coverage
+	// Gap is a span, to Until, in which messages may have been lost. An empty Asset means every feeder.
+	Gap
+	// Gas is a transformer's oil sample, or part of one: Gases, Source, Gather, DateOnly.
+	Gas
+	// Maintenance is work on a transformer: Work, ResetsGases.
+	Maintenance
+	// Void retracts the event whose ID is Target, and carries that event's Asset: Cause.
+	Void
+)
+
+// State is the position of a device. Journals store these numbers, so they never change.
+type State uint8
+
+// The states, in the order in which those of one device and one instant apply.
+const (
+	// Unknown is a bad quality or a dead gateway. It is neither an opening nor a closing,
+	// and the device is not watched until its next known state.
+	Unknown State = iota + 1
+	Open
+	Closed
+	Lockout
+)
+
+// Event is one fact about a feeder or a transformer.
+type Event struct {
+	// ID is the journal's number for the event, or 0 before it is stored.
+	ID   int64
+	Kind Kind
+	// Asset is the feeder or the transformer.
+	Asset  string
+	Device string
+	Time   time.Time
+	// Until ends a span. On a Position or a Heartbeat it marks compacted repeats:
+	// the same message kept coming from Time to Until, with no silence between.
+	Until time.Time
+
+	State   State
+	Planned bool
+	Cause   string
+	// Retained marks a state that the broker replayed with no time of its own. Time is
+	// its arrival; it tells the position, but not when it began nor that the feed is alive.
+	Retained bool
+	// DateOnly marks a Time that is the start of a day, because the log gave no more.
+	DateOnly bool
+	// Ordinal tells apart otherwise equal date-only rows of one file: 0, 1, 2 and so on.
+	Ordinal int
+
+	Gases  dga.Gases
+	Source dga.Source
+	// Gather is set on gases that arrive one by one: parts this close together are one sample.
+	Gather time.Duration
+
+	Work        string
+	ResetsGases bool
+
+	Target int64
+}
