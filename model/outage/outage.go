@@ -1,0 +1,55 @@
+// Package outage turns device states and outage logs into the interruptions that
+// customers had, and those into the indices of IEEE 1366.
+package outage
+
+import "time"
+
+// Momentary is the longest interruption that is not sustained.
+const Momentary = 5 * time.Minute
+
+// Outage is one opening of a device, as the customers of one feeder felt it.
+type Outage struct {
+	// Feeder is the feeder whose customers were interrupted.
+	Feeder string `json:"feeder"`
+	// Device is the device that the outage is credited to, and DeviceFeeder is the feeder
+	// that it is on. That differs from Feeder only while a tie joins the two.
+	Device       string    `json:"device"`
+	DeviceFeeder string    `json:"device_feeder"`
+	Start        time.Time `json:"start"`
+	// DurationSeconds runs until the last customer was back, or until now if Ongoing.
+	// It is nil if the end is unknown.
+	DurationSeconds *float64 `json:"duration_s"`
+	// Customers counts each interrupted customer once.
+	Customers int `json:"customers"`
+	// CustomerHours is nil if the end is unknown.
+	CustomerHours *float64 `json:"customer_hours"`
+	// Sustained is false for a momentary event, and for an opening not yet five minutes old.
+	Sustained bool   `json:"sustained"`
+	Ongoing   bool   `json:"ongoing"`
+	Planned   bool   `json:"planned"`
+	Cause     string `json:"cause"`
+	// DateOnly marks a Start of which only the day is known.
+	DateOnly bool `json:"date_only"`
+}
+
+// OpenDevice is a device that is normally closed, and open now.
+type OpenDevice struct {
+	Device string `json:"device"`
+	// Since is when it opened or, if SinceKnown is false, when it was first seen open.
+	Since      time.Time `json:"since"`
+	SinceKnown bool      `json:"since_known"`
+	Lockout    bool      `json:"lockout"`
+	Planned    bool      `json:"planned"`
+	// CustomersOut counts the customers below it who have no supply.
+	CustomersOut int `json:"customers_out"`
+	// Overdue is set after 24 hours with customers out: its closing may have been lost.
+	Overdue bool `json:"overdue"`
+}
+
+// UnknownDevice is a device that events name and the network lacks.
+// Its events count once it is added.
+type UnknownDevice struct {
+	Device string    `json:"device"`
+	Events int       `json:"events"`
+	Last   time.Time `json:"last"`
+}
