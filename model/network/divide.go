@@ -1,0 +1,71 @@
+package network
+
+import (
+	"cmp"
+	"slices"
+)
+
+// divide gives each element its zone, section and range, and the feeder its totals.
+func (f *Feeder) divide() {
+	for i := range f.Elements {
+		e := &f.Elements[i]
+		e.End, e.Zone, e.Section = int32(i+1), None, None
+		if e.Parent != None {
+			e.Zone, e.Section = f.Elements[e.Parent].Zone, f.Elements[e.Parent].Section
+		}
+		if e.Type == Source || e.Type.Device() {
+			f.Sections = append(f.Sections, Section{Device: int32(i), Parent: e.Section, Backfeed: None})
+			e.Section = int32(len(f.Sections) - 1)
+		}
+		if e.Type == Source || e.Type.Protective() {
+			f.addZone(int32(i))
+		}
+		f.Zones[e.Zone].Customers += int(e.Customers)
+		f.LengthKM += e.LengthKM
+		f.LoadKW += e.LoadKW
+		f.HasLoad = f.HasLoad || e.Has(ColumnLoad)
+	}
+	for i := len(f.Elements) - 1; i > 0; i-- {
+		parent := &f.Elements[f.Elements[i].Parent]
+		parent.End = max(parent.End, f.Elements[i].End)
+	}
+	for z := len(f.Zones) - 1; z > 0; z-- {
+		f.Zones[f.Zones[z].Parent].Customers += f.Zones[z].Customers
+	}
+	f.Customers = f.Zones[0].Customers
+}
+
+func (f *Feeder) addZone(device int32) {
+	e := &f.Elements[device]
+	z := Zone{Device: device, Parent: e.Zone, Recloser: None}
+	e.Zone = int32(len(f.Zones))
+	if e.Type == Recloser {
+		z.Recloser = e.Zone
+	} else if z.Parent != None {
+		z.Recloser = f.Zones[z.Parent].Recloser
+	}
+	f.Zones = append(f.Zones, z)
+}
+
+// chooseBackfeeds gives each section the best tie that has one end under it, and the other outside the section above.
+// A tie serves an unbroken run of sections upwards from its end. So the ties, best first, each take
+// what is left of their run, and skip in one step what better ones took.
+func (f *Feeder) chooseBackfeeds() {
+	if len(f.Ties) == 0 {
+		return
+	}
+	slices.SortStableFunc(f.Ties, func(a, b TieEnd) int {
+		return cmp.Or(cmp.Compare(a.SwitchingH, b.SwitchingH), cmp.Compare(b.SuccessProb, a.SuccessProb))
+	})
+	untaken := newSets(len(f.Sections))
+	for k, t := range f.Ties {
+		for s := untaken.find(f.Elements[t.At].Section); s != 0; s = untaken.find(s) {
+			above := f.Sections[s].Parent
+			if t.Far.Feeder == f.Index && f.Under(t.Far.Element, f.Sections[above].Device) {
+				break
+			}
+			f.Sections[s].Backfeed = int32(k)
+			untaken.union(s, above)
+		}
+	}
+}

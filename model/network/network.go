@@ -1,0 +1,199 @@
+// Package network turns the rows of a network table into checked feeders, each a tree from its source.
+//
+// A Network never changes once built, so any number of goroutines may read it. To change one,
+// edit its Rows and build again.
+package network
+
+import (
+	"slices"
+	"strings"
+	"sync"
+)
+
+// Network is the feeders of one file.
+type Network struct {
+	// File names where the rows came from.
+	File string
+	// Feeders are in the order of their first rows.
+	Feeders []*Feeder
+	Nodes   []Node
+	// Catalogue is what filled the blanks.
+	Catalogue Catalogue
+	// Notes say what was assumed or left unused, for every report on the network.
+	Notes []string
+
+	feederIndex map[string]int32
+}
+
+// Ref points to an element: Network.Feeders[Feeder].Elements[Element].
+type Ref struct{ Feeder, Element int32 }
+
+// Node is a point where elements meet.
+type Node struct {
+	Name string
+	// FedBy is the element that supplies the node. Of several, on a shared busbar or a closed loop, it is the first.
+	FedBy Ref
+}
+
+// Feeder is one source and all that it supplies.
+type Feeder struct {
+	ID string
+	// Index is the feeder's place in Network.Feeders.
+	Index int32
+	// Elements are in depth-first order, whatever the order of the rows: the source is at 0, a parent
+	// comes before its children, and all that an element feeds follows it without a gap.
+	// Loads and the feeder's own ties are leaves.
+	Elements []Element
+	// Zones and Sections are in the order of Elements, with the source's at 0.
+	Zones    []Zone
+	Sections []Section
+	// Ties lists every tie end on this feeder, whichever feeder has the tie's row.
+	// A tie with both ends here is listed twice.
+	Ties []TieEnd
+	// Meshed marks a feeder that has a closed loop, or a closed path to another feeder's source.
+	// Its tree then only spans it, with each element that closes a loop as a leaf: follow From and To instead.
+	Meshed bool
+
+	Customers int
+	LengthKM  float64
+	// LoadKW sums the loads that are known. It is unknown itself unless HasLoad.
+	LoadKW  float64
+	HasLoad bool
+
+	indexOnce sync.Once
+	byID      []int32
+}
+
+// Zone is the elements whose nearest protective device, at or above, is the same one.
+type Zone struct {
+	// Device indexes that device in Elements, or the source.
+	Device int32
+	// Parent is the zone above, which backs this one up, or None.
+	Parent int32
+	// Recloser is the zone of the nearest recloser at or above Device, or None.
+	Recloser int32
+	// Customers counts all who lose supply when Device opens.
+	Customers int
+}
+
+// Section is the elements whose nearest device of any kind, at or above, is the same one.
+// It is what stays dead until a fault in it is repaired.
+type Section struct {
+	// Device indexes that device in Elements, or the source.
+	Device int32
+	// Parent is the section above, or None.
+	Parent int32
+	// Backfeed indexes in Feeder.Ties the tie that supplies all under Device while the Parent
+	// section is isolated, or is None. It is the fastest such tie, and then the surest.
+	Backfeed int32
+}
+
+// TieEnd is one end of a normally open tie.
+type TieEnd struct {
+	// Tie is the tie's own element.
+	Tie Ref
+	// At indexes the element of this feeder that feeds the end's node.
+	At int32
+	// Far is the element that feeds the other end. Both its fields are None for an outside supply.
+	Far Ref
+	// SwitchingH and SuccessProb repeat the tie's, so that a feeder can be studied alone.
+	SwitchingH, SuccessProb float64
+}
+
+// Feeder returns the feeder with the given id, or nil.
+func (n *Network) Feeder(id string) *Feeder {
+	if i, ok := n.feederIndex[id]; ok {
+		return n.Feeders[i]
+	}
+	return nil
+}
+
+// Element returns the element that r points to.
+func (n *Network) Element(r Ref) *Element { return &n.Feeders[r.Feeder].Elements[r.Element] }
+
+// NodeName returns a node's name, or "" for None.
+func (n *Network) NodeName(node int32) string {
+	if node == None {
+		return ""
+	}
+	return n.Nodes[node].Name
+}
+
+// Meshed reports whether any feeder is meshed.
+func (n *Network) Meshed() bool {
+	return slices.ContainsFunc(n.Feeders, func(f *Feeder) bool { return f.Meshed })
+}
+
+// Groups returns the sets of feeders that ties or closed loops join, in the order of Feeders.
+// What happens in one group never touches another.
+func (n *Network) Groups() [][]*Feeder {
+	joined := newSets(len(n.Feeders))
+	for _, f := range n.Feeders {
+		for _, t := range f.Ties {
+			if t.Far.Feeder != None {
+				joined.union(f.Index, t.Far.Feeder)
+			}
+		}
+		if !f.Meshed {
+			continue
+		}
+		for i := range f.Elements {
+			if to := f.Elements[i].To; to != None {
+				joined.union(f.Index, n.Nodes[to].FedBy.Feeder)
+			}
+		}
+	}
+	var groups [][]*Feeder
+	place := map[int32]int{}
+	for _, f := range n.Feeders {
+		root := joined.find(f.Index)
+		if _, ok := place[root]; !ok {
+			place[root] = len(groups)
+			groups = append(groups, nil)
+		}
+		groups[place[root]] = append(groups[place[root]], f)
+	}
+	return groups
+}
+
+// Find returns the index of the element with the given id.
+func (f *Feeder) Find(id string) (int32, bool) {
+	// A sorted index takes a tenth of the memory of a map, and many feeders are never asked.
+	f.indexOnce.Do(func() {
+		f.byID = make([]int32, len(f.Elements))
+		for i := range f.byID {
+			f.byID[i] = int32(i)
+		}
+		slices.SortFunc(f.byID, func(a, b int32) int { return strings.Compare(f.Elements[a].ID, f.Elements[b].ID) })
+	})
+	k, ok := slices.BinarySearchFunc(f.byID, id, func(i int32, id string) int { return strings.Compare(f.Elements[i].ID, id) })
+	if !ok {
+		return None, false
+	}
+	return f.byID[k], true
+}
+
+// Under reports whether element i is top, or is fed through it.
+func (f *Feeder) Under(i, top int32) bool { return top <= i && i < f.Elements[top].End }
+
+// sets is a union-find structure over 0..n-1.
+type sets []int32
+
+func newSets(n int) sets {
+	s := make(sets, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+func (s sets) find(i int32) int32 {
+	for s[i] != i {
+		s[i] = s[s[i]]
+		i = s[i]
+	}
+	return i
+}
+
+// union merges i's set into j's, whose root stays the root.
+func (s sets) union(i, j int32) { s[s.find(i)] = s.find(j) }
