@@ -12,23 +12,31 @@ type Kind uint8
 
 // The kinds of event. Each comment names the fields that the kind uses besides Asset and Time.
 const (
-	// Position is a device's state: Device, State, Planned, Cause, Retained, Until.
+	// Position is a device's state: Device, State, Planned, Cause, Retained, Until, Repeats.
 	Position Kind = iota + 1
 	// Outage is a row of an outage log: Device, Until (zero if the end is unknown), Planned, Cause, DateOnly, Ordinal.
 	Outage
-	// Heartbeat shows that a feeder's feed is alive: Until.
+	// Heartbeat shows that a feeder's feed is alive: Until, Repeats.
 	Heartbeat
 	// Coverage is the span, to Until, for which an imported log lists every outage of a feeder.
 	Coverage
 	// Gap is a span, to Until, in which messages may have been lost. An empty Asset means every feeder.
 	Gap
-	// Gas is a transformer's oil sample, or part of one: Gases, Source, Gather, DateOnly.
+	// Gas is a transformer's oil sample, or part of one: Gases, Source, Gather.
 	Gas
 	// Maintenance is work on a transformer: Work, ResetsGases.
 	Maintenance
 	// Void retracts the event whose ID is Target, and carries that event's Asset: Cause.
 	Void
 )
+
+var kindNames = [...]string{"", "position", "outage", "heartbeat", "coverage", "gap", "gas", "maintenance", "void"}
+
+// String returns the kind's name in lower case.
+func (k Kind) String() string { return kindNames[k] }
+
+// OfTransformer reports whether the Asset of this kind of event is a transformer.
+func (k Kind) OfTransformer() bool { return k == Gas || k == Maintenance }
 
 // State is the position of a device. Journals store these numbers, so they never change.
 type State uint8
@@ -43,6 +51,11 @@ const (
 	Lockout
 )
 
+var stateNames = [...]string{"", "unknown", "open", "closed", "lockout"}
+
+// String returns the state's name in lower case.
+func (s State) String() string { return stateNames[s] }
+
 // Event is one fact about a feeder or a transformer.
 type Event struct {
 	// ID is the journal's number for the event, or 0 before it is stored.
@@ -55,6 +68,8 @@ type Event struct {
 	// Until ends a span. On a Position or a Heartbeat it marks compacted repeats:
 	// the same message kept coming from Time to Until, with no silence between.
 	Until time.Time
+	// Repeats is the number of messages that compacted repeats stand for.
+	Repeats int
 
 	State   State
 	Planned bool

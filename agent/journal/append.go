@@ -1,0 +1,135 @@
+package journal
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"gridrel/model/event"
+)
+
+// Asset names a feeder or a transformer; the two may share a name.
+// The feeder with no name holds the gaps that concern every feeder.
+type Asset struct {
+	Name        string
+	Transformer bool
+}
+
+func assetOf(e *event.Event) Asset { return Asset{e.Asset, e.Kind.OfTransformer()} }
+
+// Append stores events and rejected messages in one transaction, and returns once it is on disk.
+// It sets the ID of each new event, and leaves 0 in one that the journal already had.
+// After an error the IDs mean nothing, and the same call can be made again.
+func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...Reject) error {
+	now := time.Now()
+	for i := range events {
+		e := &events[i]
+		// How far ahead a time may be is the caller's rule: it knows when the event arrived.
+		if err := e.Validate(lastDay); err != nil {
+			return fmt.Errorf("%s event: %w", e.Kind, err)
+		}
+		if e.Kind == event.Void {
+			return errors.New("a void entry can only be made by Void")
+		}
+	}
+	return j.write(ctx, func(tx *sql.Tx) error {
+		a, err := newAppender(ctx, tx, now)
+		if err != nil {
+			return err
+		}
+		for i := range events {
+			if err := a.add(ctx, assetOf(&events[i]), &events[i]); err != nil {
+				return err
+			}
+		}
+		if err := keepRejects(ctx, tx, rejects); err != nil {
+			return err
+		}
+		return a.finish(ctx)
+	})
+}
+
+// lastDay is close to the last time that fits 64 bits of nanoseconds.
+var lastDay = time.Date(2262, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// weight is how many messages or imported rows an event stands for.
+func weight(e *event.Event) int {
+	switch e.Kind {
+	case event.Coverage, event.Gap, event.Void:
+		return 0
+	default:
+		return max(e.Repeats, 1)
+	}
+}
+
+// appender adds events within one transaction.
+type appender struct {
+	tx                *sql.Tx
+	insert, findAsset *sql.Stmt
+	assets            map[Asset]int64
+	receivedNS        int64
+	firstID, lastID   int64
+	added             int
+	record            []byte
+}
+
+func newAppender(ctx context.Context, tx *sql.Tx, now time.Time) (*appender, error) {
+	a := &appender{tx: tx, assets: map[Asset]int64{}, receivedNS: now.UnixNano()}
+	err := tx.QueryRowContext(ctx, "SELECT last_id FROM journal").Scan(&a.lastID)
+	if err != nil {
+		return nil, err
+	}
+	a.firstID = a.lastID
+	if a.findAsset, err = tx.PrepareContext(ctx, findAsset); err != nil {
+		return nil, err
+	}
+	a.insert, err = tx.PrepareContext(ctx, "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)")
+	return a, err
+}
+
+const findAsset = "SELECT id FROM assets WHERE transformer = ? AND name = ?"
+
+func (a *appender) add(ctx context.Context, asset Asset, e *event.Event) error {
+	// The transaction still ends with ctx. Watching it for each row would cost a goroutine each.
+	ctx = context.WithoutCancel(ctx)
+	assetID, err := a.assetID(ctx, asset)
+	if err != nil {
+		return err
+	}
+	a.record = appendRecord(a.record[:0], e)
+	result, err := a.insert.ExecContext(ctx, a.lastID+1, assetID, int64(e.Kind), e.Time.UnixNano(), a.receivedNS, int64(weight(e)), a.record)
+	if err != nil {
+		return err
+	}
+	e.ID = 0
+	n, err := result.RowsAffected()
+	if n == 1 {
+		a.lastID++
+		a.added += weight(e)
+		e.ID = a.lastID
+	}
+	return err
+}
+
+func (a *appender) assetID(ctx context.Context, asset Asset) (int64, error) {
+	if id, ok := a.assets[asset]; ok {
+		return id, nil
+	}
+	var id int64
+	err := a.findAsset.QueryRowContext(ctx, asset.Transformer, asset.Name).Scan(&id)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = a.tx.QueryRowContext(ctx, "INSERT INTO assets (transformer, name) VALUES (?, ?) RETURNING id", asset.Transformer, asset.Name).Scan(&id)
+	}
+	a.assets[asset] = id
+	return id, err
+}
+
+func (a *appender) finish(ctx context.Context) error {
+	if a.lastID == a.firstID {
+		return nil
+	}
+	_, err := a.tx.ExecContext(ctx, "UPDATE journal SET last_id = ?, events = events + ?", a.lastID, a.added)
+	return err
+}

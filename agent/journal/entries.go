@@ -1,0 +1,142 @@
+package journal
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"time"
+
+	"gridrel/model/event"
+)
+
+// Entry is a stored event with what the journal knows about it.
+type Entry struct {
+	event.Event
+	Received time.Time
+	Voided   bool
+
+	asset Asset
+	// subject is the event that a void entry concerns, at the end of its chain. Otherwise it is the entry's own id.
+	subject int64
+}
+
+const selectEntries = `SELECT e.id, a.name, a.transformer, e.received_ns, e.record,
+		(SELECT count(*) % 2 FROM voids WHERE asset = e.asset AND subject = coalesce(v.subject, e.id) AND id > e.id),
+		coalesce(v.subject, e.id)
+	FROM events e JOIN assets a ON a.id = e.asset LEFT JOIN voids v ON v.id = e.id `
+
+func scanEntry(rows *sql.Rows) (e Entry, err error) {
+	var receivedNS int64
+	var record sql.RawBytes
+	if err := rows.Scan(&e.ID, &e.asset.Name, &e.asset.Transformer, &receivedNS, &record, &e.Voided, &e.subject); err != nil {
+		return e, err
+	}
+	e.Asset, e.Received = e.asset.Name, fromNS(receivedNS)
+	_, err = readRecord(record, &e.Event)
+	return e, err
+}
+
+func findEntry(ctx context.Context, q querier, id int64) (Entry, error) {
+	found, err := collect(ctx, q, scanEntry, selectEntries+"WHERE e.id = ?", id)
+	if err != nil {
+		return Entry{}, err
+	}
+	if len(found) == 0 {
+		return Entry{}, fmt.Errorf("there is no event %d", id)
+	}
+	return found[0], nil
+}
+
+// Change is an event that was stored, retracted or reinstated.
+type Change struct {
+	// Cursor is the id of the entry that made the change.
+	Cursor int64
+	// Entry is the event concerned as it stands now, and never a void entry.
+	Entry
+}
+
+// ChangesAfter returns up to limit changes whose Cursor is above cursor, oldest first.
+func (j *Journal) ChangesAfter(ctx context.Context, cursor int64, limit int) ([]Change, error) {
+	entries, err := collect(ctx, j.reader, scanEntry, selectEntries+"WHERE e.id > ? ORDER BY e.id LIMIT ?", cursor, limit)
+	if err != nil {
+		return nil, j.fail(err)
+	}
+	changes := make([]Change, len(entries))
+	for i, e := range entries {
+		changes[i] = Change{e.ID, e}
+		if e.Kind == event.Void {
+			if changes[i].Entry, err = findEntry(ctx, j.reader, e.subject); err != nil {
+				return nil, j.fail(err)
+			}
+		}
+	}
+	return changes, nil
+}
+
+// Filter chooses entries. A field left at its zero value matches all.
+type Filter struct {
+	Asset    Asset
+	Device   string
+	Kind     event.Kind
+	From, To time.Time
+	// Limit keeps only so many of the newest.
+	Limit int
+}
+
+// Entries returns the entries that match, the latest stored first.
+func (j *Journal) Entries(ctx context.Context, f Filter) ([]Entry, error) {
+	if f.To.IsZero() {
+		f.To = lastDay
+	}
+	query := selectEntries + "WHERE e.time_ns BETWEEN ? AND ? AND ? IN (0, e.kind)"
+	args := []any{clampNS(f.From), clampNS(f.To), int64(f.Kind)}
+	if f.Asset.Name != "" {
+		query += " AND a.transformer = ? AND a.name = ?"
+		args = append(args, f.Asset.Transformer, f.Asset.Name)
+	}
+	rows, err := j.reader.QueryContext(ctx, query+" ORDER BY e.id DESC", args...)
+	if err != nil {
+		return nil, j.fail(err)
+	}
+	defer rows.Close()
+	var found []Entry
+	for (f.Limit == 0 || len(found) < f.Limit) && rows.Next() {
+		e, err := scanEntry(rows)
+		if err != nil {
+			return nil, j.fail(err)
+		}
+		if f.Device == "" || f.Device == e.Device {
+			found = append(found, e)
+		}
+	}
+	return found, j.fail(rows.Err())
+}
+
+// Void retracts an event by adding an entry, and returns the two. Nothing is deleted, and the event stays
+// retracted if it arrives again. Voiding that entry in turn reinstates the event.
+func (j *Journal) Void(ctx context.Context, id int64, reason string) (target Entry, void event.Event, err error) {
+	if len(reason) > event.MaxTextBytes {
+		return target, void, fmt.Errorf("the reason is longer than %d bytes", event.MaxTextBytes)
+	}
+	err = j.write(ctx, func(tx *sql.Tx) error {
+		if target, err = findEntry(ctx, tx, id); err != nil {
+			return err
+		}
+		if target.Voided {
+			return fmt.Errorf("event %d is void already", id)
+		}
+		void = event.Event{Kind: event.Void, Asset: target.Asset, Time: time.Now(), Target: id, Cause: reason}
+		a, err := newAppender(ctx, tx, void.Time)
+		if err != nil {
+			return err
+		}
+		if err := a.add(ctx, target.asset, &void); err != nil {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, "INSERT INTO voids VALUES (?, ?, ?)", void.ID, a.assets[target.asset], target.subject); err != nil {
+			return err
+		}
+		return a.finish(ctx)
+	})
+	return target, void, err
+}

@@ -1,0 +1,124 @@
+package journal
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"time"
+
+	"gridrel/model/event"
+)
+
+// Position says how far the journal has come.
+type Position struct {
+	// LastID is the id of the newest entry.
+	LastID int64
+	// Events counts the messages and imported rows, voided and compacted ones included.
+	Events int64
+}
+
+// Position returns the journal's present position, whichever process wrote last.
+func (j *Journal) Position(ctx context.Context) (p Position, err error) {
+	err = j.reader.QueryRowContext(ctx, "SELECT last_id, events FROM journal").Scan(&p.LastID, &p.Events)
+	return p, j.fail(err)
+}
+
+// CountUntil counts events as Position does, but only those dated up to at. It reads the whole journal.
+func (j *Journal) CountUntil(ctx context.Context, at time.Time) (n int64, err error) {
+	err = j.reader.QueryRowContext(ctx, "SELECT coalesce(sum(weight), 0) FROM events WHERE time_ns <= ?", clampNS(at)).Scan(&n)
+	return n, j.fail(err)
+}
+
+func clampNS(t time.Time) int64 {
+	if t.After(lastDay) {
+		t = lastDay
+	}
+	if t.Unix() < 0 {
+		return 0
+	}
+	return t.UnixNano()
+}
+
+// Assets returns every asset that has an entry, in the order in which they appeared.
+func (j *Journal) Assets(ctx context.Context) ([]Asset, error) {
+	all, err := collect(ctx, j.reader, scanAsset, "SELECT name, transformer FROM assets ORDER BY id")
+	return all, j.fail(err)
+}
+
+// Changed returns the assets that have an entry with an id above after, up to upTo.
+func (j *Journal) Changed(ctx context.Context, after, upTo int64) ([]Asset, error) {
+	all, err := collect(ctx, j.reader, scanAsset, `SELECT name, transformer FROM assets
+		WHERE id IN (SELECT asset FROM events WHERE id > ? AND id <= ?) ORDER BY id`, after, upTo)
+	return all, j.fail(err)
+}
+
+func scanAsset(rows *sql.Rows) (a Asset, err error) {
+	err = rows.Scan(&a.Name, &a.Transformer)
+	return a, err
+}
+
+// retracted selects the ids that are void, among those of the asset ?1.
+const retracted = "SELECT subject FROM voids WHERE asset = ?1 GROUP BY subject HAVING count(*) % 2"
+
+// History appends an asset's events to into, in time order and without their ids.
+// It leaves out void entries and what they retract.
+func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
+	into, err := j.history(ctx, asset, into)
+	return into, j.fail(err)
+}
+
+func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	// SQLite joins the records itself, straight from the index: fetching them row by row takes
+	// several times as long. Only an asset with void entries pays for the filter.
+	const joined = "SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE asset = ?1"
+	ctx = context.WithoutCancel(ctx)
+	var assetID int64
+	var hasVoids bool
+	err := j.reader.QueryRowContext(ctx, "SELECT id, EXISTS (SELECT 1 FROM voids WHERE asset = assets.id) FROM assets WHERE transformer = ? AND name = ?",
+		asset.Transformer, asset.Name).Scan(&assetID, &hasVoids)
+	if errors.Is(err, sql.ErrNoRows) {
+		return into, nil
+	} else if err != nil {
+		return nil, err
+	}
+	query := joined
+	if hasVoids {
+		query += " AND id NOT IN (" + retracted + ")"
+	}
+	rows, err := j.reader.QueryContext(ctx, query, assetID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var records sql.RawBytes
+	if !rows.Next() {
+		return into, rows.Err()
+	}
+	if err := rows.Scan(&records); err != nil {
+		return nil, err
+	}
+	return readHistory(records, asset.Name, into)
+}
+
+func readHistory(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
+	start := len(into)
+	for len(records) > 0 {
+		into = append(into, event.Event{Asset: asset})
+		e := &into[len(into)-1]
+		if records, err = readRecord(records, e); err != nil {
+			return nil, err
+		}
+		if e.Kind == event.Void {
+			into = into[:len(into)-1]
+		}
+	}
+	if resumed := resumeRepeats(into[start:]); len(resumed) > 0 {
+		into = append(into, resumed...)
+		slices.SortStableFunc(into[start:], func(a, b event.Event) int { return a.Time.Compare(b.Time) })
+	}
+	return into, nil
+}
