@@ -37,7 +37,7 @@ func (f *Feeder) divide() {
 
 func (f *Feeder) addZone(device int32) {
 	e := &f.Elements[device]
-	z := Zone{Device: device, Parent: e.Zone, Recloser: None}
+	z := Zone{Device: device, Parent: e.Zone, Recloser: None, Learned: Unadjusted()}
 	e.Zone = int32(len(f.Zones))
 	if e.Type == Recloser {
 		z.Recloser = e.Zone

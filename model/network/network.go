@@ -23,6 +23,8 @@ type Network struct {
 	Notes []string
 
 	feederIndex map[string]int32
+	// design is the network that Learn made this one from, or nil.
+	design *Network
 }
 
 // Ref points to an element: Network.Feeders[Feeder].Elements[Element].
@@ -74,6 +76,9 @@ type Zone struct {
 	Recloser int32
 	// Customers counts all who lose supply when Device opens.
 	Customers int
+	// Learned is what Learn applied. Its rates are already in the elements; its DurationFactor,
+	// which is 1 by design, is for each study to apply.
+	Learned Adjustment
 }
 
 // Section is the elements whose nearest device of any kind, at or above, is the same one.

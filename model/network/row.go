@@ -29,10 +29,10 @@ type Row struct {
 }
 
 // Rows returns the network as a table, from each source outwards. Blanks stay blank,
-// so building the rows with the same catalogue gives the same network.
+// so building the rows with the same catalogue gives the same network. The rates are the design ones.
 func (n *Network) Rows() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		for _, f := range n.Feeders {
+		for _, f := range n.Design().Feeders {
 			for i := range f.Elements {
 				if !yield(n.row(f, &f.Elements[i])) {
 					return
