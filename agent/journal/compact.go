@@ -34,9 +34,10 @@ func (j *Journal) Compact(ctx context.Context, before time.Time, maxSilence time
 		return 0, j.fail(err)
 	}
 	for _, feeder := range feeders {
-		n, err := j.compactFeeder(ctx, feeder, before, maxSilence)
-		if removed += n; err != nil {
-			return removed, err
+		for n := maxAbsorbed; n == maxAbsorbed; removed += n {
+			if n, err = j.compactFeeder(ctx, feeder, before, maxSilence); err != nil {
+				return removed, err
+			}
 		}
 	}
 	return removed, j.write(ctx, func(tx *sql.Tx) error {
@@ -80,8 +81,8 @@ func (j *Journal) compactFeeder(ctx context.Context, feeder Asset, before time.T
 	return removed, nil
 }
 
-// maxAbsorbed bounds one transaction, and so how long intake waits for it. The rest is left for the next call.
-const maxAbsorbed = 200_000
+// maxAbsorbed bounds one transaction, and so how long intake waits for it.
+const maxAbsorbed = 50_000
 
 func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, maxSilence time.Duration) ([]run, error) {
 	rows, err := q.QueryContext(ctx, `SELECT id, record, EXISTS (SELECT 1 FROM voids WHERE asset = events.asset AND subject = events.id)
@@ -148,9 +149,13 @@ func (r *run) extend(e *event.Event, maxSilence time.Duration) bool {
 	if s.ID == 0 {
 		return false
 	}
-	if !lastTime(e).After(lastTime(s)) {
+	switch {
+	case !lastTime(e).After(lastTime(s)):
 		r.doubles += weight(e)
-	} else {
+	case e.Time.Equal(s.Time): // The copy sorted before the span that has it.
+		r.doubles += weight(s)
+		s.Until, s.Repeats = e.Until, e.Repeats
+	default:
 		gap := e.Time.Sub(lastTime(s))
 		if gap <= 0 || gap > maxSilence || !keepsPace(s, gap) || !keepsPace(e, gap) {
 			return false
