@@ -1,0 +1,62 @@
+// Package web serves the status page, the HTTP API, the probes and the metrics. It only reads.
+package web
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+
+	"gridrel/agent/journal"
+	"gridrel/agent/snapshot"
+)
+
+// Agent is what the pages show. Its methods are called concurrently.
+type Agent interface {
+	// Snapshot returns nil until the first one is made.
+	Snapshot() *snapshot.Snapshot
+	Health() snapshot.Health
+	// Rejects returns the latest refused messages, newest first.
+	Rejects(ctx context.Context) ([]journal.Reject, error)
+	// Feeder and Transformer return snapshot.ErrNotFound for an id that is not known.
+	Feeder(ctx context.Context, id string) (*snapshot.FeederDetail, error)
+	Transformer(ctx context.Context, id string) (*snapshot.TransformerDetail, error)
+}
+
+type site struct {
+	agent  Agent
+	logger *slog.Logger
+}
+
+// New returns the handler of every route. It passes /metrics to metrics.
+func New(agent Agent, metrics http.Handler, logger *slog.Logger) http.Handler {
+	s := &site{agent: agent, logger: logger}
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", metrics)
+	mux.HandleFunc("GET /healthz", serveAlive)
+	mux.HandleFunc("GET /readyz", s.serveReady)
+	mux.HandleFunc("GET /api/v1/snapshot", s.serveSnapshot)
+	mux.HandleFunc("GET /api/v1/rejects", s.serveRejects)
+	mux.HandleFunc("GET /{$}", s.serveReady)
+	return secured(mux)
+}
+
+// secured adds the headers that keep a browser from running, framing or leaking anything.
+// A header that the web configuration file has set is left alone.
+func secured(next http.Handler) http.Handler {
+	headers := map[string]string{
+		"Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+			"connect-src 'self'; form-action 'self'; base-uri 'none'",
+		"X-Frame-Options":        "deny",
+		"X-Content-Type-Options": "nosniff",
+		"Referrer-Policy":        "no-referrer",
+		"Cache-Control":          "no-store",
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		for name, value := range headers {
+			if w.Header().Get(name) == "" {
+				w.Header().Set(name, value)
+			}
+		}
+		next.ServeHTTP(w, r)
+	})
+}
