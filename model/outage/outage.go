@@ -30,6 +30,27 @@ type Outage struct {
 	Cause     string `json:"cause"`
 	// DateOnly marks a Start of which only the day is known.
 	DateOnly bool `json:"date_only"`
+	// EndedUnseen marks a duration that is only an upper bound: a retained state showed the device closed again.
+	EndedUnseen bool `json:"ended_unseen"`
+
+	// Day is the date of Start.
+	Day Day `json:"-"`
+	// Element indexes Device in the elements of DeviceFeeder.
+	Element int32 `json:"-"`
+	// Opening numbers the opening within one Fold. It has several Outages
+	// where its customers are on two feeders, or lost supply either side of midnight.
+	Opening int `json:"-"`
+	// CustomerOperations adds up the times that each customer lost supply.
+	CustomerOperations int `json:"-"`
+}
+
+// Stale is a span in which a device's state had a bad quality or a dead gateway.
+type Stale struct {
+	// Element indexes the device in its feeder's elements.
+	Element int32
+	From    time.Time
+	// Until is zero while the state is still unknown.
+	Until time.Time
 }
 
 // OpenDevice is a device that is normally closed, and open now.

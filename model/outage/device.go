@@ -1,0 +1,285 @@
+package outage
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"gridrel/model/event"
+)
+
+// device is an element that events name, with what they say of it.
+type device struct {
+	id      string
+	feeder  int32
+	element int32
+	tie     bool
+	states  []message
+	rows    []message
+
+	// openings are in order and never overlap. A tie's first one has always been.
+	openings []*opening
+	// endless are the logged outages with a time and no end, and dateOnly those with no time of day.
+	// Neither has those that are among the openings too.
+	endless, dateOnly []*opening
+	lockout           bool
+
+	// edge indexes the graph's edges, and current is the opening that the sweep is in.
+	edge    int32
+	current *opening
+}
+
+// opening is a span in which a device was open. It may have no length.
+type opening struct {
+	device   *device
+	from, to int64
+	planned  bool
+	cause    string
+	// logged marks a planned and a cause that come from an outage log, which is written with hindsight.
+	logged bool
+	// undated marks a from, and endedUnseen a to, that is only when a retained state arrived.
+	undated, endedUnseen bool
+	// retried marks an opening that a failed trial close ends. Those so joined are one trip.
+	retried bool
+	// trip is the first opening of the trip, and speaks for it.
+	trip *opening
+
+	number  int
+	records []*record
+}
+
+func (d *device) open(m message) *opening {
+	o := &opening{device: d, from: m.at, to: forever, planned: m.Planned, cause: m.Cause}
+	o.trip = o
+	return o
+}
+
+// absorb takes in what another account of the same outage says.
+func (o *opening) absorb(other *opening) {
+	o.planned = o.planned || other.planned
+	if other.cause != "" && (o.cause == "" || other.logged && !o.logged) {
+		o.cause = other.cause
+	}
+	o.logged = o.logged || other.logged
+}
+
+func (d *device) matters() bool {
+	if d.tie && len(d.openings) == 1 && d.openings[0].to == forever {
+		return false
+	}
+	return len(d.openings)+len(d.endless)+len(d.dateOnly) > 0
+}
+
+func compareBools(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+// sortMessages gives the messages an order that owes nothing to their arrival, and drops repeated rows.
+func (d *device) sortMessages() {
+	slices.SortFunc(d.states, func(a, b message) int {
+		if a.at != b.at {
+			return cmp.Compare(a.at, b.at)
+		}
+		return cmp.Or(cmp.Compare(a.State, b.State), compareBools(a.Retained, b.Retained),
+			cmp.Compare(a.Cause, b.Cause), a.Until.Compare(b.Until))
+	})
+	slices.SortFunc(d.rows, compareRows)
+	d.rows = slices.CompactFunc(d.rows, func(a, b message) bool { return compareRows(a, b) == 0 })
+}
+
+func compareRows(a, b message) int {
+	if a.at != b.at {
+		return cmp.Compare(a.at, b.at)
+	}
+	return cmp.Or(compareBools(a.DateOnly, b.DateOnly), a.Until.Compare(b.Until),
+		compareBools(a.Planned, b.Planned), cmp.Compare(a.Cause, b.Cause), cmp.Compare(a.Ordinal, b.Ordinal))
+}
+
+// readDevice turns a device's messages into its openings.
+func (f *fold) readDevice(d *device) {
+	d.sortMessages()
+	f.listStale(d)
+	logged := d.readRows(f.at)
+	d.addLoggedClosings(logged)
+	dated, undated := d.readStates()
+	d.openings = withUndated(unite(dated, logged), undated)
+	d.joinTrials()
+	if len(d.endless)+len(d.dateOnly) > 0 {
+		f.matchRows(d)
+	}
+}
+
+// listStale notes the spans of unknown state, and drops those messages: they neither open nor close.
+func (f *fold) listStale(d *device) {
+	h, stale := &f.histories[d.feeder], false
+	for _, m := range d.states {
+		unknown := m.State == event.Unknown
+		if unknown && !stale {
+			h.Stale = append(h.Stale, Stale{Element: d.element, From: f.time(m.at)})
+		} else if stale && !unknown {
+			h.Stale[len(h.Stale)-1].Until = f.time(m.at)
+		}
+		stale = unknown
+	}
+	d.states = slices.DeleteFunc(d.states, func(m message) bool { return m.State == event.Unknown })
+}
+
+// readRows returns the logged outages that have both times, and files the others.
+func (d *device) readRows(at int64) (timed []*opening) {
+	for _, m := range d.rows {
+		o := d.open(m)
+		o.logged = true
+		o.to = m.Until.UnixMicro()
+		hasEnd := !m.Until.IsZero() && o.to >= o.from
+		switch {
+		case m.DateOnly:
+			if !hasEnd {
+				o.to = o.from
+			}
+			d.dateOnly = append(d.dateOnly, o)
+		case !hasEnd:
+			o.to = o.from
+			d.endless = append(d.endless, o)
+		default:
+			if o.to > at {
+				o.to = forever
+			}
+			timed = append(timed, o)
+		}
+	}
+	return timed
+}
+
+// addLoggedClosings lets the end of a logged outage stand in for a closing that was lost:
+// one after which the feed says nothing of the device for a day.
+func (d *device) addLoggedClosings(logged []*opening) {
+	if d.tie || len(d.states) == 0 {
+		return
+	}
+	closed := &event.Event{State: event.Closed}
+	var added []message
+	for _, o := range logged {
+		if o.to != forever && o.to-o.from > momentary && !d.heardSoonAfter(o.to) {
+			added = append(added, message{o.to, closed})
+		}
+	}
+	if len(added) > 0 {
+		d.states = append(d.states, added...)
+		slices.SortStableFunc(d.states, func(a, b message) int { return cmp.Compare(a.at, b.at) })
+	}
+}
+
+func (d *device) heardSoonAfter(t int64) bool {
+	next := sort.Search(len(d.states), func(i int) bool { return d.states[i].at > t })
+	for i := next - 1; i >= 0; i-- {
+		if m := d.states[i]; !m.Retained {
+			if !m.Until.IsZero() && m.Until.UnixMicro() > t {
+				return true
+			}
+			break
+		}
+	}
+	for _, m := range d.states[next:] {
+		if !m.Retained || m.at > t+overdue {
+			return m.at <= t+overdue
+		}
+	}
+	return false
+}
+
+// readStates returns the openings that the device's own states show.
+func (d *device) readStates() (dated, undated []*opening) {
+	var current *opening
+	if d.tie {
+		current = d.open(message{always, &event.Event{}})
+		dated = append(dated, current)
+	}
+	for _, m := range d.states {
+		switch {
+		case m.State == event.Closed:
+			if current != nil {
+				current.to, current.endedUnseen = m.at, m.Retained
+				current.cause = cmp.Or(current.cause, m.Cause)
+			}
+			current, d.lockout = nil, false
+			continue
+		case current == nil && m.Retained:
+			current = d.open(m)
+			current.undated = true
+			undated = append(undated, current)
+		case current == nil || current.undated && !m.Retained:
+			if current != nil {
+				current.to = m.at
+			}
+			current = d.open(m)
+			dated = append(dated, current)
+		default:
+			// A fault does not become planned work because the repair is.
+			current.planned = current.planned || m.Planned && m.at-current.from <= momentary
+			current.cause = cmp.Or(current.cause, m.Cause)
+		}
+		d.lockout = d.lockout || m.State == event.Lockout
+	}
+	return dated, undated
+}
+
+func byStart(a, b *opening) int { return cmp.Compare(a.from, b.from) }
+
+// unite makes one opening of those that overlap or touch, such as one both logged and seen live.
+func unite(live, logged []*opening) []*opening {
+	all := append(live, logged...)
+	if len(logged) > 0 {
+		slices.SortStableFunc(all, byStart)
+	}
+	united := all[:0]
+	for _, o := range all {
+		if len(united) == 0 || united[len(united)-1].to < o.from {
+			united = append(united, o)
+			continue
+		}
+		last := united[len(united)-1]
+		last.absorb(o)
+		if o.to > last.to {
+			last.to, last.endedUnseen = o.to, o.endedUnseen
+		}
+	}
+	return united
+}
+
+// withUndated adds the undated openings that no dated one explains, each until the next dated one.
+func withUndated(dated, undated []*opening) []*opening {
+	all := slices.Clip(dated)
+	for _, o := range undated {
+		next := sort.Search(len(dated), func(i int) bool { return dated[i].from > o.from })
+		if next < len(dated) {
+			o.to = min(o.to, dated[next].from)
+		}
+		if o.to > o.from && (next == 0 || dated[next-1].to <= o.from) {
+			all = append(all, o)
+		}
+	}
+	if len(all) > len(dated) {
+		slices.SortStableFunc(all, byStart)
+	}
+	return all
+}
+
+// joinTrials makes one trip of the openings that only failed trial closes part.
+// A fault on switching in after planned work is no part of that work.
+func (d *device) joinTrials() {
+	for i := 1; i < len(d.openings); i++ {
+		before, o := d.openings[i-1], d.openings[i]
+		if o.from-before.to > momentary || before.undated || o.undated || before.planned != o.planned {
+			continue
+		}
+		before.retried, o.trip = true, before.trip
+		o.trip.absorb(o)
+		o.trip.endedUnseen = o.trip.endedUnseen || o.endedUnseen
+	}
+}

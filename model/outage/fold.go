@@ -1,0 +1,152 @@
+package outage
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"gridrel/model/event"
+	"gridrel/model/network"
+)
+
+// Times inside the fold are Unix microseconds, which no date overflows.
+const (
+	momentary = int64(Momentary / time.Microsecond)
+	// overdue is how long a device may be open before its closing is suspected lost.
+	overdue = int64(24 * time.Hour / time.Microsecond)
+	hour    = float64(time.Hour / time.Microsecond)
+
+	always  = math.MinInt64 / 4
+	forever = math.MaxInt64 / 4
+)
+
+// History is what the customers of one feeder had, up to one time.
+type History struct {
+	Feeder *network.Feeder
+	// Outages lists the outages and momentary events, oldest first.
+	Outages []Outage
+	// Undated lists the losses of supply known only from a retained state. Their
+	// Start is when that arrived, so they are in no index.
+	Undated []Outage
+	// Harmless counts the date-only rows of outage logs whose device feeds nobody on its own.
+	Harmless int
+
+	// CustomersOut, OpenDevices and ClosedTies are the state at the end.
+	CustomersOut   int
+	OpenDevices    []OpenDevice
+	ClosedTies     []string
+	Stale          []Stale
+	UnknownDevices []UnknownDevice
+
+	// reach lists, for each of Outages that is sustained, the segments that it interrupted.
+	reach    [][]int32
+	segments []segment
+}
+
+// Fold returns the history of each feeder, in order, from the events up to and including at.
+//
+// The feeders are of one network. Those that a closed loop or a tie with events joins must come
+// together; any other tie leads to a supply that never fails. Events may come in any order and
+// any number of times, and those of other assets are skipped. Days are those of zone.
+func Fold(feeders []*network.Feeder, events []event.Event, at time.Time, zone *time.Location) []History {
+	f := &fold{at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders))}
+	for i, feeder := range feeders {
+		f.histories[i] = History{Feeder: feeder, OpenDevices: []OpenDevice{}, ClosedTies: []string{}, UnknownDevices: []UnknownDevice{}}
+	}
+	for _, d := range f.sortEvents(events) {
+		f.readDevice(d)
+		if d.matters() {
+			f.devices = append(f.devices, d)
+		}
+	}
+	if len(f.devices) > 0 {
+		f.graph = newGraph(feeders, f.devices)
+		s := newSweep(f)
+		s.run()
+		s.describeEnd()
+	}
+	f.publish()
+	return f.histories
+}
+
+// fold is the work of one call to Fold.
+type fold struct {
+	at        int64
+	zone      *time.Location
+	histories []History
+	// devices are those that ever left their normal state, from the sources down.
+	devices []*device
+	graph   *graph
+	records []*record
+}
+
+func (f *fold) time(t int64) time.Time { return time.UnixMicro(t).In(f.zone) }
+
+// message is a state of a device, or a row of an outage log.
+type message struct {
+	at int64
+	*event.Event
+}
+
+// sortEvents hands each event to its device, and returns the devices in the order of the network.
+func (f *fold) sortEvents(events []event.Event) []*device {
+	type name struct{ feeder, device string }
+	feeders := make(map[string]int32, len(f.histories))
+	for i := range f.histories {
+		feeders[f.histories[i].Feeder.ID] = int32(i)
+	}
+	var known, unknown []*device
+	byName := map[name]*device{}
+	for i := range events {
+		e := &events[i]
+		m := message{e.Time.UnixMicro(), e}
+		if e.Kind != event.Position && e.Kind != event.Outage || m.at > f.at {
+			continue
+		}
+		d := byName[name{e.Asset, e.Device}]
+		if d == nil {
+			feeder, ok := feeders[e.Asset]
+			if !ok {
+				continue
+			}
+			d = &device{id: e.Device, feeder: feeder}
+			byName[name{e.Asset, e.Device}] = d
+			if d.element, ok = f.histories[feeder].Feeder.Find(e.Device); ok {
+				d.tie = f.histories[feeder].Feeder.Elements[d.element].Type == network.Tie
+				known = append(known, d)
+			} else {
+				unknown = append(unknown, d)
+			}
+		}
+		if e.Kind == event.Position {
+			d.states = append(d.states, m)
+		} else {
+			d.rows = append(d.rows, m)
+		}
+	}
+	f.listUnknown(unknown)
+	slices.SortFunc(known, func(a, b *device) int {
+		return cmp.Or(cmp.Compare(a.feeder, b.feeder), cmp.Compare(a.element, b.element))
+	})
+	return known
+}
+
+// listUnknown counts changes of state and not repeats, so that compacting those changes nothing.
+func (f *fold) listUnknown(devices []*device) {
+	slices.SortFunc(devices, func(a, b *device) int { return cmp.Compare(a.id, b.id) })
+	for _, d := range devices {
+		d.sortMessages()
+		count, last := len(d.rows), int64(always)
+		if count > 0 {
+			last = d.rows[count-1].at
+		}
+		for i, m := range d.states {
+			if i == 0 || m.State != d.states[i-1].State {
+				count, last = count+1, max(last, m.at)
+			}
+		}
+		h := &f.histories[d.feeder]
+		h.UnknownDevices = append(h.UnknownDevices, UnknownDevice{d.id, count, f.time(last)})
+	}
+}

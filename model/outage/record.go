@@ -1,0 +1,147 @@
+package outage
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// class is how an interruption counts.
+type class uint8
+
+const (
+	brief class = iota
+	// young is still going on, and not yet five minutes old.
+	young
+	sustained
+	// unmeasured is sustained, with no known end.
+	unmeasured
+	undated
+)
+
+// record gathers the interruptions that become one Outage.
+type record struct {
+	opening *opening
+	class   class
+	feeder  int32
+	day     Day
+
+	start, end            int64
+	customers, operations int
+	customerHours         float64
+	ongoing, dateOnly     bool
+	segments              []int32
+}
+
+// finish enters a segment's latest interruption in the records.
+func (s *sweep) finish(segment int32) {
+	in := &s.interruptions[segment]
+	if !in.active {
+		return
+	}
+	end, lasted := in.changed, in.lasted
+	if in.dark {
+		end, lasted = s.now, lasted+s.now-in.changed
+	}
+	opening, class := in.first, brief
+	switch {
+	case in.first.undated:
+		class = undated
+	case lasted > momentary:
+		opening, class = in.credit.trip, sustained
+	case in.endless != nil:
+		opening, class = in.endless, unmeasured
+	case in.dark:
+		opening, class = s.blame(segment).trip, young
+	}
+	r := s.enter(opening, class, segment, in.start, lasted)
+	r.end = max(r.end, end)
+	r.operations += in.spells * s.graph.segments[segment].customers
+	r.ongoing = r.ongoing || in.dark && end == s.at && !s.actual.lit[segment]
+}
+
+// recordDateOnly takes the row's duration on trust if it has one.
+func (f *fold) recordDateOnly(o *opening, segment int32) {
+	customers := f.graph.segments[segment].customers
+	if customers == 0 {
+		return
+	}
+	class, lasted := sustained, o.to-o.from
+	if lasted == 0 {
+		class = unmeasured
+	} else if lasted <= momentary {
+		class = brief
+	}
+	r := f.enter(o, class, segment, o.from, lasted)
+	r.end, r.dateOnly = o.to, true
+	r.operations += customers
+}
+
+func (f *fold) enter(o *opening, class class, segment int32, start, lasted int64) *record {
+	customers := f.graph.segments[segment].customers
+	r := f.recordOf(o, class, f.graph.segments[segment].feeder, start)
+	r.start = min(r.start, start)
+	r.customers += customers
+	r.customerHours += float64(customers) * float64(lasted) / hour
+	if class == sustained || class == unmeasured {
+		r.segments = append(r.segments, segment)
+	}
+	return r
+}
+
+func (f *fold) recordOf(o *opening, class class, feeder int32, start int64) *record {
+	for _, r := range slices.Backward(o.records) {
+		if r.class == class && r.feeder == feeder && (r.start == start || r.day == DayOf(time.UnixMicro(start), f.zone)) {
+			return r
+		}
+	}
+	r := &record{opening: o, class: class, feeder: feeder, day: DayOf(time.UnixMicro(start), f.zone), start: start, end: start}
+	o.records = append(o.records, r)
+	f.records = append(f.records, r)
+	return r
+}
+
+// publish turns the records into each history's outages.
+func (f *fold) publish() {
+	slices.SortStableFunc(f.records, func(a, b *record) int {
+		if a.start != b.start {
+			return cmp.Compare(a.start, b.start)
+		}
+		return cmp.Or(cmp.Compare(a.opening.device.edge, b.opening.device.edge), cmp.Compare(a.class, b.class), cmp.Compare(a.feeder, b.feeder))
+	})
+	counts := make([]int, len(f.histories))
+	for _, r := range f.records {
+		counts[r.feeder]++
+	}
+	for i, n := range counts {
+		h := &f.histories[i]
+		h.Outages, h.reach = make([]Outage, 0, n), make([][]int32, 0, n)
+	}
+	for i, r := range f.records {
+		if r.opening.number == 0 {
+			r.opening.number = i + 1
+		}
+		h := &f.histories[r.feeder]
+		if r.class == undated {
+			h.Undated = append(h.Undated, f.outage(r))
+			continue
+		}
+		h.Outages, h.reach, h.segments = append(h.Outages, f.outage(r)), append(h.reach, r.segments), f.graph.segments
+	}
+}
+
+func (f *fold) outage(r *record) Outage {
+	o, d := r.opening, r.opening.device
+	out := Outage{
+		Feeder: f.histories[r.feeder].Feeder.ID, Device: d.id, DeviceFeeder: f.histories[d.feeder].Feeder.ID,
+		Start: f.time(r.start), Customers: r.customers,
+		Sustained: r.class == sustained || r.class == unmeasured, Ongoing: r.ongoing,
+		Planned: o.trip.planned, Cause: cmp.Or(o.cause, o.trip.cause), DateOnly: r.dateOnly, EndedUnseen: o.endedUnseen,
+		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
+	}
+	if r.class != unmeasured && r.class != undated {
+		lengths := &[2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
+		out.DurationSeconds, out.CustomerHours = &lengths[0], &lengths[1]
+	}
+	return out
+}

@@ -1,0 +1,307 @@
+package outage
+
+import (
+	"cmp"
+	"slices"
+)
+
+// sweep goes through the openings in order of time, and follows each segment's interruptions.
+type sweep struct {
+	*fold
+	now int64
+	// actual is the supply as it was. In firm, a failed trial close never happened:
+	// it tells when an interruption is really over, and by which path supply came before it.
+	actual, firm *supply
+	touched      []int32
+	scratch      []int32
+
+	// interruptions holds each segment's latest, and waiting those not yet five minutes old, oldest first.
+	interruptions []interruption
+	waiting       []wait
+	// blamed remembers blame's answers for as long as version stays the same.
+	blamed  []verdict
+	version int
+	path    []int32
+}
+
+// interruption is one or more spells without supply that count as one.
+type interruption struct {
+	active, dark bool
+	// over is set once supply is back by more than a trial close.
+	over bool
+	// changed is when the latest spell began or ended, and lasted adds up those that have ended.
+	start, changed, lasted int64
+	spells                 int
+	// first is the opening that began it, and credit the one open five minutes later.
+	// endless is a logged outage with no end that it overlaps.
+	first, credit, endless *opening
+}
+
+type wait struct {
+	start   int64
+	segment int32
+}
+
+type verdict struct {
+	version int
+	opening *opening
+}
+
+// The changes of one instant apply in this order, and those of one stage together.
+type stage uint8
+
+const (
+	lasting stage = iota
+	// An opening with no length opens and then closes, as clocks are often too coarse for a fast reclose.
+	flickerOpen
+	flickerClose
+	endlessRow
+)
+
+type change struct {
+	at      int64
+	stage   stage
+	opens   bool
+	opening *opening
+}
+
+func newSweep(f *fold) *sweep {
+	n := len(f.graph.segments)
+	return &sweep{
+		fold: f, actual: newSupply(f.graph), firm: newSupply(f.graph), version: 1,
+		interruptions: make([]interruption, n), blamed: make([]verdict, n),
+	}
+}
+
+func (s *sweep) run() {
+	for _, d := range s.devices {
+		s.addDateOnly(d)
+	}
+	for changes := s.listChanges(); len(changes) > 0; {
+		n := 1
+		for n < len(changes) && changes[n].at == changes[0].at && changes[n].stage == changes[0].stage {
+			n++
+		}
+		s.advance(changes[0].at)
+		if changes[0].stage == endlessRow {
+			s.applyEndless(changes[:n])
+		} else {
+			s.apply(changes[:n])
+		}
+		changes = changes[n:]
+	}
+	s.advance(s.at)
+	for segment := range s.interruptions {
+		s.finish(int32(segment))
+	}
+}
+
+func (s *sweep) listChanges() []change {
+	n := 0
+	for _, d := range s.devices {
+		n += 2*len(d.openings) + len(d.endless)
+	}
+	changes := make([]change, 0, n)
+	for _, d := range s.devices {
+		for _, o := range d.openings {
+			opens, closes := lasting, lasting
+			if o.from == o.to {
+				opens, closes = flickerOpen, flickerClose
+			}
+			if o.from == always {
+				d.current = o
+			} else {
+				changes = append(changes, change{o.from, opens, true, o})
+			}
+			if o.to != forever {
+				changes = append(changes, change{o.to, closes, false, o})
+			}
+		}
+		for _, o := range d.endless {
+			changes = append(changes, change{o.from, endlessRow, true, o})
+		}
+	}
+	slices.SortFunc(changes, func(a, b change) int {
+		if a.at != b.at {
+			return cmp.Compare(a.at, b.at)
+		}
+		return cmp.Or(cmp.Compare(a.stage, b.stage), compareBools(a.opens, b.opens), cmp.Compare(a.opening.device.edge, b.opening.device.edge))
+	})
+	return changes
+}
+
+// advance moves the clock, and credits the interruptions that turn five minutes old on the way.
+func (s *sweep) advance(to int64) {
+	for ; len(s.waiting) > 0 && s.waiting[0].start+momentary < to; s.waiting = s.waiting[1:] {
+		w := s.waiting[0]
+		if in := &s.interruptions[w.segment]; in.dark && in.start == w.start {
+			in.credit = s.blame(w.segment)
+		}
+	}
+	s.now = to
+}
+
+func (s *sweep) apply(changes []change) {
+	for _, c := range changes {
+		if c.opens {
+			s.set(c.opening.device, c.opening, true)
+		} else {
+			s.set(c.opening.device, nil, c.opening.retried)
+		}
+	}
+	s.update()
+	for _, c := range changes {
+		if c.opening.undated && !c.opens {
+			s.redate(c.opening.device)
+		}
+	}
+}
+
+// applyEndless opens devices for an instant, and makes sustained whatever interruption that touches.
+func (s *sweep) applyEndless(changes []change) {
+	type state struct {
+		current *opening
+		firm    bool
+	}
+	before := make([]state, len(changes))
+	for i, c := range changes {
+		d := c.opening.device
+		before[i] = state{d.current, s.firm.open[d.edge]}
+		s.set(d, c.opening, true)
+	}
+	s.update()
+	for _, c := range changes {
+		s.redate(c.opening.device)
+		for _, segment := range s.darkBelow(c.opening.device) {
+			in := &s.interruptions[segment]
+			in.endless = cmp.Or(in.endless, c.opening)
+		}
+	}
+	for i, c := range changes {
+		s.set(c.opening.device, before[i].current, before[i].firm)
+	}
+	s.update()
+}
+
+func (s *sweep) set(d *device, current *opening, firmlyOpen bool) {
+	d.current = current
+	s.actual.open[d.edge], s.firm.open[d.edge] = current != nil, firmlyOpen
+	s.touched = append(s.touched, d.edge)
+}
+
+// update passes on to the interruptions what set has changed.
+func (s *sweep) update() {
+	s.actual.update(s.touched)
+	s.firm.update(s.touched)
+	s.touched = s.touched[:0]
+	s.version++
+	for _, segment := range s.actual.lost {
+		if s.graph.segments[segment].customers > 0 {
+			s.lose(segment)
+		}
+	}
+	for _, segment := range s.actual.restored {
+		if in := &s.interruptions[segment]; in.dark {
+			in.dark, in.lasted, in.changed = false, in.lasted+s.now-in.changed, s.now
+		}
+	}
+	for _, segment := range s.firm.restored {
+		s.interruptions[segment].over = true
+	}
+}
+
+// lose starts a spell without supply.
+func (s *sweep) lose(segment int32) {
+	in, cause := &s.interruptions[segment], s.blame(segment)
+	reclosing := s.now-in.start <= momentary
+	trialFailed := in.lasted > momentary && !in.over && s.now-in.changed <= momentary
+	if !in.active || in.first.undated || cause.undated || !reclosing && !trialFailed {
+		s.finish(segment)
+		*in = interruption{active: true, start: s.now, first: cause}
+		s.waiting = append(s.waiting, wait{s.now, segment})
+	}
+	in.dark, in.over, in.changed = true, false, s.now
+	in.spells++
+}
+
+// redate starts a true interruption for those below a device who were out since
+// nobody knows when, and whom an opening with a time now keeps out.
+func (s *sweep) redate(d *device) {
+	for _, segment := range s.darkBelow(d) {
+		if s.interruptions[segment].first.undated && !s.blame(segment).undated {
+			s.lose(segment)
+		}
+	}
+}
+
+// darkBelow returns the segments with customers out that a device last fed. The next call reuses the list.
+func (s *sweep) darkBelow(d *device) []int32 {
+	s.scratch = slices.DeleteFunc(s.firm.fedThrough(s.scratch[:0], d.edge, false), func(segment int32) bool {
+		return !s.interruptions[segment].dark
+	})
+	return s.scratch
+}
+
+// blame returns the open device nearest the source on the path that last fed a dark segment.
+// One whose opening has no date is blamed only if there is no other.
+func (s *sweep) blame(segment int32) *opening {
+	s.path = s.path[:0]
+	for ; !s.firm.lit[segment] && s.blamed[segment].version != s.version; segment = s.graph.edges[s.firm.via[segment]].other(segment) {
+		s.path = append(s.path, segment)
+	}
+	var top *opening
+	if !s.firm.lit[segment] {
+		top = s.blamed[segment].opening
+	}
+	for _, segment := range slices.Backward(s.path) {
+		d := s.graph.edges[s.firm.via[segment]].device
+		if d != nil && d.current != nil && (top == nil || top.undated && !d.current.undated) {
+			top = d.current
+		}
+		s.blamed[segment] = verdict{s.version, top}
+	}
+	return top
+}
+
+// addDateOnly counts the rows with no time of day. Nothing tells what else was open, so the network is taken as normal.
+func (s *sweep) addDateOnly(d *device) {
+	if len(d.dateOnly) == 0 {
+		return
+	}
+	s.actual.open[d.edge] = true
+	s.actual.update([]int32{d.edge})
+	for _, o := range d.dateOnly {
+		for _, segment := range s.actual.lost {
+			s.recordDateOnly(o, segment)
+		}
+		if len(o.records) == 0 {
+			s.histories[d.feeder].Harmless++
+		}
+	}
+	s.actual.open[d.edge] = d.tie
+	s.actual.update([]int32{d.edge})
+}
+
+// describeEnd notes what is open, and who is out, at the end.
+func (s *sweep) describeEnd() {
+	for segment, in := range s.interruptions {
+		if in.dark {
+			s.histories[s.graph.segments[segment].feeder].CustomersOut += s.graph.segments[segment].customers
+		}
+	}
+	for _, d := range s.devices {
+		h, o := &s.histories[d.feeder], d.current
+		if d.tie && o == nil {
+			h.ClosedTies = append(h.ClosedTies, d.id)
+		}
+		if d.tie || o == nil {
+			continue
+		}
+		open := OpenDevice{Device: d.id, Since: s.time(o.from), SinceKnown: !o.undated, Lockout: d.lockout, Planned: o.planned}
+		for _, segment := range s.darkBelow(d) {
+			open.CustomersOut += s.graph.segments[segment].customers
+		}
+		open.Overdue = open.CustomersOut > 0 && s.at-o.from > overdue
+		h.OpenDevices = append(h.OpenDevices, open)
+	}
+}
