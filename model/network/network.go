@@ -5,6 +5,7 @@
 package network
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -176,6 +177,27 @@ func (f *Feeder) Find(id string) (int32, bool) {
 		return None, false
 	}
 	return f.byID[k], true
+}
+
+// Locate returns the one element among the feeders that has the given id.
+func Locate(feeders []*Feeder, id string) (*Feeder, int32, error) {
+	var found *Feeder
+	var at int32
+	for _, f := range feeders {
+		if i, ok := f.Find(id); ok {
+			if found != nil {
+				return nil, None, fmt.Errorf("feeders %q and %q both have an element %q; name the feeder", found.ID, f.ID, id)
+			}
+			found, at = f, i
+		}
+	}
+	switch {
+	case found != nil:
+		return found, at, nil
+	case len(feeders) == 1:
+		return nil, None, fmt.Errorf("unknown element %q: feeder %q has none of that id", id, feeders[0].ID)
+	}
+	return nil, None, fmt.Errorf("unknown element %q: no feeder has one of that id", id)
 }
 
 // Under reports whether element i is top, or is fed through it.
