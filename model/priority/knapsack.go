@@ -49,13 +49,13 @@ func frontier(options []option) []option {
 }
 
 // solve picks one option from each group for the most profit within the capacity.
-// Each group is a frontier that starts at weight 0.
+// Each group is a frontier that starts at weight 0. Every profit is a multiple of grain, unless that is 0.
 //
 // It is dynamic programming over an expanding core, after Pisinger. It starts from the greedy solution, and frees
 // the groups one by one, the closest calls first. It keeps only the solutions that no other beats in both weight
 // and profit, and that could still pass the best one known. When none is left, that one is proven best.
-func solve(groups [][]option, capacity float64, limit effort) solution {
-	s := &search{capacity: capacity * (1 + weightSlack), groups: make([][]option, len(groups)), base: make([]int, len(groups))}
+func solve(groups [][]option, capacity, grain float64, limit effort) solution {
+	s := &search{capacity: capacity * (1 + weightSlack), grain: grain, groups: make([][]option, len(groups)), base: make([]int, len(groups))}
 	for g, options := range groups {
 		fits := 1
 		for fits < len(options) && options[fits].weight <= s.capacity {
@@ -98,6 +98,7 @@ type slope struct {
 type search struct {
 	groups   [][]option
 	capacity float64
+	grain    float64
 	// base holds each group's option when the greedy method first met one that did not fit.
 	base []int
 	best state
@@ -219,7 +220,9 @@ func (s *search) ceiling(st state) float64 {
 	return math.Inf(-1)
 }
 
-func (s *search) beatsBest(profit float64) bool { return profit > s.best.profit*(1+profitSlack) }
+func (s *search) beatsBest(profit float64) bool {
+	return profit > s.best.profit+max(s.best.profit*profitSlack, s.grain*0.999)
+}
 
 // free tries every option of a group on every state. It returns the states worth keeping, and a slice to reuse.
 func (s *search) free(g int, states, spare []state, room int) (kept, unused []state) {

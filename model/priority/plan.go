@@ -1,6 +1,7 @@
 package priority
 
 import (
+	"math"
 	"slices"
 	"strconv"
 )
@@ -68,10 +69,13 @@ type problem struct {
 	tasks  []RatedTask
 	groups [][]option
 	limit  effort
+	// grain divides every cost, or is 0. Where tasks are about equally effective, as the spans of one line are,
+	// the proof rests on knowing that no set can cost an amount between two multiples.
+	grain float64
 }
 
 func newProblem(tasks []RatedTask, gain Gain, limit effort) *problem {
-	p := &problem{tasks: tasks, limit: limit}
+	p := &problem{tasks: tasks, limit: limit, grain: commonGrain(tasks)}
 	place := map[[2]string]int{}
 	for i := range tasks {
 		element := [2]string{tasks[i].Feeder, tasks[i].Element}
@@ -88,8 +92,26 @@ func newProblem(tasks []RatedTask, gain Gain, limit effort) *problem {
 	return p
 }
 
+// commonGrain returns the greatest common divisor of costs that are all whole hundredths, or else 0.
+func commonGrain(tasks []RatedTask) float64 {
+	var divisor int64
+	for _, t := range tasks {
+		cents := math.Round(t.Cost * 100)
+		if cents > 1<<53 || math.Abs(cents-t.Cost*100) > cents*1e-15 {
+			return 0
+		}
+		for n := int64(cents); n != 0; {
+			divisor, n = n, divisor%n
+		}
+	}
+	return float64(divisor) / 100
+}
+
 func (p *problem) within(budget float64) Selection {
-	found := solve(p.groups, budget, p.limit)
+	if p.grain > 0 {
+		budget = math.Floor(budget/p.grain*(1+weightSlack)) * p.grain
+	}
+	found := solve(p.groups, budget, 0, p.limit)
 	return p.selection(found, found.bound)
 }
 
@@ -110,7 +132,7 @@ func (p *problem) reaching(need float64) (Selection, bool) {
 	if spare < 0 {
 		return Selection{}, false
 	}
-	found := solve(mirrored, spare, p.limit)
+	found := solve(mirrored, spare, p.grain, p.limit)
 	return p.selection(found, max(0, mostCost-found.bound)), true
 }
 
