@@ -60,14 +60,16 @@ func ParseGas(name string) (Gas, bool) {
 	return 0, false
 }
 
+const mostPPM = 1e6
+
 // CheckPPM returns an error that names the gas unless ppm could be its concentration in oil.
 //
 // No fault gas is accepted above a million ppm, its oil's own volume. Laboratories do report
 // more than that for nitrogen, so the two gases of the air have ten times the room.
 func CheckPPM(g Gas, ppm float64) error {
-	most := 1e6
+	most := mostPPM
 	if g == O2 || g == N2 {
-		most = 1e7
+		most *= 10
 	}
 	switch {
 	case math.IsNaN(ppm) || math.IsInf(ppm, 0):
@@ -109,6 +111,19 @@ func (s *Gases) PPM(g Gas) (float64, bool) {
 		return 0, false
 	}
 	return snap(s.ppm[H2] + s.ppm[CH4] + s.ppm[C2H2] + s.ppm[C2H4] + s.ppm[C2H6] + s.ppm[CO]), true
+}
+
+// Check applies CheckPPM to every measured gas.
+func (s *Gases) Check() error {
+	for g, ppm := range s.ppm {
+		if ppm >= 0 && ppm <= mostPPM { // The common case, without a call.
+			continue
+		}
+		if err := CheckPPM(Gas(g), ppm); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // has reports whether all the gases were measured.

@@ -32,6 +32,7 @@ type Options struct {
 	// ReliabilityThreshold is the reliability at which maintenance falls due.
 	ReliabilityThreshold float64 `yaml:"reliability_threshold"`
 	// MaxIntervalDays is the longest wait for maintenance in K1, K2, K3 and K4.
+	// The last is always 0, as is the reliability from K4.
 	MaxIntervalDays []float64 `yaml:"max_interval_days"`
 	// Commissioned is the year in which the unit entered service, or 0 if unknown.
 	Commissioned int `yaml:"commissioned"`
@@ -63,7 +64,7 @@ func (o Options) Validate() error {
 	require(o.ReliabilityThreshold > 0 && o.ReliabilityThreshold < 1,
 		"reliability_threshold: %g is not above 0 and below 1", o.ReliabilityThreshold)
 	d := o.MaxIntervalDays
-	require(len(d) == 4 && d[0] <= 36500 && d[0] >= d[1] && d[1] >= d[2] && d[2] >= d[3] && d[3] >= 0,
+	require(len(d) == 4 && d[0] <= 36500 && d[0] >= d[1] && d[1] >= d[2] && d[2] >= d[3] && d[3] == 0,
 		"max_interval_days: %v is not four numbers from 36500 down to 0, for conditions 1 to 4", d)
 	require(o.Commissioned == 0 || o.Commissioned >= 1880 && o.Commissioned <= 2200,
 		"commissioned: %d is not a year", o.Commissioned)

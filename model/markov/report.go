@@ -8,6 +8,7 @@ import (
 )
 
 // Report is the state of one transformer at one time. A nil pointer is an unknown value.
+// Pointers may share their targets, so treat a Report as read-only.
 type Report struct {
 	ID      string `json:"id"`
 	Samples int    `json:"samples"`

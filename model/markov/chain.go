@@ -1,0 +1,191 @@
+package markov
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"gridrel/model/dga"
+)
+
+// No stay counts as shorter than a minute, which keeps every rate finite.
+const shortestStayDays = 1.0 / (24 * 60)
+
+// chain holds what a history says of one gas's moves. Its indices are conditions less one.
+type chain struct {
+	estimator Estimator
+	moves     [4][4]int
+	// endedDays is the length of the stays that ended in each move, and days that of all stays.
+	endedDays [4][4]float64
+	days      [4]float64
+	// origin is K1 if that was ever seen, and otherwise the first condition.
+	origin int
+}
+
+// fitter builds a chain from a track's points, oldest first.
+type fitter struct {
+	*track
+	chain chain
+	next  int
+	// condition is 0 between a reset and the first sure condition after it.
+	condition, pending  dga.Condition
+	since, pendingSince float64
+	pendingDays         int
+	lastDay             float64
+}
+
+func (t *track) fitter() fitter {
+	return fitter{track: t, chain: chain{estimator: t.options.Estimator}}
+}
+
+// fit returns the chain of the whole history.
+func (t *track) fit() chain {
+	f := t.fitter()
+	for f.next < len(f.points) {
+		f.observe()
+	}
+	return f.closed()
+}
+
+// fitUntil returns the chain as it was at a time no earlier than that of the last call.
+// A monitor's day counts only once it is over, since its later readings would change its median.
+func (f *fitter) fitUntil(until time.Time) chain {
+	day, date := dayOf(until), dateOf(until)
+	for f.next < len(f.points) {
+		if p := &f.points[f.next]; p.day > day || !p.lab && f.dates[p.first] >= date {
+			break
+		}
+		f.observe()
+	}
+	return f.closed()
+}
+
+// closed returns the chain with the running stay counted up to the last sample.
+func (f *fitter) closed() chain {
+	c := f.chain
+	if f.condition != 0 {
+		c.days[f.condition-1] += f.lastDay - f.since
+	}
+	return c
+}
+
+func (f *fitter) observe() {
+	p := &f.points[f.next]
+	seen := f.bounds.Condition(p.ppm)
+	if f.next == 0 || seen == dga.K1 && p.lab {
+		f.chain.origin = int(seen - 1)
+	}
+	if p.afterReset {
+		// The first stay in treated oil needs the dwell too: a monitor may show the old oil for some days.
+		f.chain, f.condition, f.pending = f.closed(), 0, 0
+	}
+	if seen != f.pending {
+		f.pending, f.pendingSince, f.pendingDays = seen, f.days[p.first], 0
+	}
+	f.pendingDays++
+	if seen != f.condition && (p.lab || f.next == 0 || f.pendingDays >= f.options.DwellDays) {
+		f.move()
+	}
+	f.lastDay = f.days[p.last]
+	f.next++
+}
+
+func (f *fitter) move() {
+	from, to := f.condition-1, f.pending-1
+	if f.condition != 0 {
+		length := max(f.pendingSince-f.since, shortestStayDays)
+		f.chain.moves[from][to]++
+		f.chain.endedDays[from][to] += length
+		f.chain.days[from] += length
+	}
+	if f.pending == dga.K1 {
+		f.chain.origin = 0
+	}
+	f.condition, f.since = f.pending, f.pendingSince
+}
+
+func (c *chain) countMoves() int {
+	total := 0
+	for _, row := range c.moves {
+		for _, n := range row {
+			total += n
+		}
+	}
+	return total
+}
+
+// rate returns the estimated moves a day from i to another condition j.
+func (c *chain) rate(i, j int) float64 {
+	switch n := float64(c.moves[i][j]); {
+	case n == 0:
+		return 0
+	case c.estimator == MeanSojourn:
+		return n / c.endedDays[i][j]
+	default:
+		return n / c.days[i]
+	}
+}
+
+// generator returns Q, whose rows sum to 0.
+func (c *chain) generator() (q [4][4]float64) {
+	for i := range q {
+		for j := range q {
+			if i != j {
+				q[i][j] = c.rate(i, j)
+				q[i][i] -= q[i][j]
+			}
+		}
+	}
+	return q
+}
+
+// transitions returns exp(Qt) for each horizon, and its limit.
+func (c *chain) transitions() (byHorizon ByHorizon[[4][4]float64], limit [4][4]float64) {
+	if c.countMoves() == 0 {
+		still := [4][4]float64{{0: 1}, {1: 1}, {2: 1}, {3: 1}}
+		return ByHorizon[[4][4]float64]{still, still, still, still}, still
+	}
+	// Every horizon is a multiple of five days, so one exponential serves them all.
+	const stepDays = 5
+	q := mat.NewDense(4, 4, nil)
+	for i, row := range c.generator() {
+		q.SetRow(i, row[:])
+	}
+	q.Scale(stepDays, q)
+	var step, p, square mat.Dense
+	step.Exp(q)
+	for k, days := range HorizonDays() {
+		p.Pow(&step, int(days/stepDays))
+		byHorizon[k] = stochastic(&p)
+	}
+	// Squaring finds the limit of a reducible chain too, where solving πQ = 0 has many answers.
+	limit = stochastic(&p)
+	for range 64 {
+		square.Mul(&p, &p)
+		settled := mat.EqualApprox(&square, &p, 1e-13)
+		limit = stochastic(&square)
+		if settled {
+			break
+		}
+		for i := range limit {
+			p.SetRow(i, limit[i][:])
+		}
+	}
+	return byHorizon, limit
+}
+
+// stochastic copies a transition matrix, and clears it of rounding errors that squaring would double.
+func stochastic(m *mat.Dense) (p [4][4]float64) {
+	for i := range p {
+		var sum float64
+		for j, x := range m.RawRowView(i) {
+			if x > 1e-15 {
+				p[i][j], sum = x, sum+x
+			}
+		}
+		for j := range p[i] {
+			p[i][j] /= sum
+		}
+	}
+	return p
+}

@@ -1,0 +1,238 @@
+package markov
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sort"
+	"time"
+
+	"gridrel/model/dga"
+)
+
+// Fast gassing, and a gas that is unknown since a reset, must be seen to within this many days.
+const urgentDays = 30
+
+type cause int
+
+const (
+	byStay cause = iota
+	byGassing
+	byReset
+)
+
+// clock is one proposal for the maintenance date.
+type clock struct {
+	track *track
+	cause cause
+	// since is when the cause began. The clock runs from start, which later work may have moved on.
+	since, start time.Time
+	due          time.Time
+	// The rest is set for a stay: its condition, the chain as fitted at start, and the reliability now.
+	condition   dga.Condition
+	chain       chain
+	reliability float64
+}
+
+// restart returns the later of since and the last recorded work.
+func (h *history) restart(since time.Time) time.Time {
+	if n := len(h.work); n > 0 && h.work[n-1].Time.After(since) {
+		return h.work[n-1].Time
+	}
+	return since
+}
+
+// clocks returns a combustible gas's proposals. whole is the chain of its whole history.
+func (t *track) clocks(whole *chain) []clock {
+	if len(t.points) == 0 {
+		return nil
+	}
+	if !t.known() {
+		return []clock{{track: t, cause: byReset, since: t.lastReset, start: t.lastReset, due: addDays(t.lastReset, urgentDays)}}
+	}
+	var clocks []clock
+	f := t.fitter()
+	for _, s := range t.abnormalStays() {
+		since := t.samples[s.sample].Time
+		start := t.restart(since)
+		clocks = append(clocks, t.stayClock(s.condition, since, start, f.fitUntil(start)))
+	}
+	if len(clocks) == 0 {
+		clocks = append(clocks, t.stayClock(dga.K1, t.measured(), t.measured(), *whole))
+	}
+	if since, ok := t.gassingSince(earliest(clocks).due); ok {
+		start := t.restart(since)
+		clocks = append(clocks, clock{track: t, cause: byGassing, since: since, start: start, due: addDays(start, urgentDays)})
+	}
+	return clocks
+}
+
+func (t *track) stayClock(c dga.Condition, since, start time.Time, fitted chain) clock {
+	k := clock{track: t, since: since, start: start, due: start, condition: c, chain: fitted}
+	if c < dga.K4 {
+		h := fitted.hazard(c, c)
+		o := h.estimate([]float64{k.elapsedDays()}, t.options.ReliabilityThreshold)
+		k.reliability, k.due = o[0], k.dueAfter(o.daysToThreshold())
+	}
+	return k
+}
+
+func (k *clock) elapsedDays() float64 { return dayOf(k.track.at) - dayOf(k.start) }
+
+func (k *clock) longestDays() float64 { return k.track.options.MaxIntervalDays[k.condition-1] }
+
+func (k *clock) dueAfter(days float64) time.Time { return addDays(k.start, min(days, k.longestDays())) }
+
+// gassingSince returns the start of the fast gassing that still calls for work, unless it is too late
+// to bring the date forward from due. In K1 that is only gassing that goes on. Otherwise it is the first
+// since the gas left K1 or was last seen to, so that a pause does not postpone the date.
+func (t *track) gassingSince(due time.Time) (time.Time, bool) {
+	g, _ := t.fastGate()
+	points := t.settled()
+	from := len(points) - 1
+	if stays := t.abnormalStays(); len(stays) > 0 {
+		day := dayOf(t.restart(t.samples[stays[0].sample].Time))
+		from = max(sort.Search(len(points), func(i int) bool { return t.days[points[i].first] > day })-1, 0)
+	}
+	onset := g.onset(points[:from+1])
+	for i := from + 1; onset < 0 && i < len(points) && t.days[points[i].first]+urgentDays < dayOf(due); i++ {
+		if surely, _ := g.test(points[:i+1]); surely {
+			onset = i
+		}
+	}
+	if onset < 0 {
+		return time.Time{}, false
+	}
+	return t.samples[points[onset].first].Time, true
+}
+
+// earliest returns the clock that is due first, and of several the one in the worst condition.
+func earliest(clocks []clock) clock {
+	return slices.MinFunc(clocks, func(a, b clock) int {
+		return cmp.Or(a.due.Compare(b.due), cmp.Compare(b.condition, a.condition))
+	})
+}
+
+// weakest returns the stay with the lowest reliability now, if there is a stay.
+func weakest(clocks []clock) (weakest clock, ok bool) {
+	for _, k := range clocks {
+		if k.cause == byStay && (!ok || k.reliability < weakest.reliability) {
+			weakest, ok = k, true
+		}
+	}
+	return weakest, ok
+}
+
+// intervals returns those of the due date and of the reliability now.
+func (k *clock) intervals() (due [2]time.Time, reliability Interval) {
+	if k.cause != byStay {
+		return [2]time.Time{k.due, k.due}, Interval{1, 1}
+	}
+	f := k.chain.forecast(k.condition, []float64{k.elapsedDays()}, k.track.options.ReliabilityThreshold)
+	return [2]time.Time{k.dueAfter(f.low.daysToThreshold()), k.dueAfter(f.high.daysToThreshold())}, Interval{f.low[0], f.high[0]}
+}
+
+// schedule sets the report's maintenance date and reliability now, from each gas's clocks.
+func (h *history) schedule(r *Report, byGas [][]clock) {
+	m := &r.Maintenance
+	if n := len(h.work); n > 0 {
+		m.Last, m.LastWork = new(h.work[n-1].Time), h.work[n-1].Description
+	}
+	if len(byGas) == 0 {
+		m.Reason = "no combustible gas has been measured"
+		if !h.lastReset.IsZero() {
+			due := addDays(h.lastReset, urgentDays)
+			m.Due, m.DueInterval, m.Overdue = &due, &[2]time.Time{due, due}, !h.at.Before(due)
+			m.Reason = "no combustible gas has been measured since the oil was reset on " + formatDate(h.lastReset) + ": take a sample"
+		}
+		return
+	}
+	firsts := make([]clock, len(byGas))
+	for i, clocks := range byGas {
+		firsts[i] = earliest(clocks)
+	}
+	first := earliest(firsts)
+	m.Due, m.Overdue = new(first.due), !h.at.Before(first.due)
+	named := h.worstDue(firsts, first.due)
+	m.Gas, m.Moves, m.Reason = new(named.track.gas), named.chain.countMoves(), named.reason()
+	if named.due.After(first.due) {
+		m.Reason += fmt.Sprintf("; %s fell due first", first.track.gas.Formula())
+	}
+	h.bound(r, byGas)
+}
+
+// worstDue picks, of the gases that are due now or will be first, the one in the worst condition.
+func (h *history) worstDue(firsts []clock, due time.Time) clock {
+	candidates := slices.DeleteFunc(slices.Clone(firsts), func(k clock) bool { return k.due.After(due) && k.due.After(h.at) })
+	return slices.MinFunc(candidates, func(a, b clock) int {
+		return cmp.Or(cmp.Compare(b.track.alarm(), a.track.alarm()), a.due.Compare(b.due), cmp.Compare(b.condition, a.condition))
+	})
+}
+
+// bound sets reliability now and the intervals. Each end is the lowest of the gases' own.
+func (h *history) bound(r *Report, byGas [][]clock) {
+	var due *[2]time.Time
+	now, span, known := 1.0, Interval{1, 1}, false
+	if r.Maintenance.Overdue {
+		now = h.options.ReliabilityThreshold
+		span = Interval{now, now}
+	}
+	for _, clocks := range byGas {
+		first := earliest(clocks)
+		dates, reliability := first.intervals()
+		if due == nil {
+			due = new(dates)
+		}
+		for end := range dates {
+			if dates[end].Before(due[end]) {
+				due[end] = dates[end]
+			}
+		}
+		if weak, ok := weakest(clocks); ok {
+			if weak != first {
+				_, reliability = weak.intervals()
+			}
+			now, span, known = min(now, weak.reliability), Interval{min(span[0], reliability[0]), min(span[1], reliability[1])}, true
+		}
+	}
+	r.Maintenance.DueInterval = due
+	if known {
+		r.ReliabilityNow, r.ReliabilityNowInterval = &now, &span
+	}
+}
+
+func (k *clock) reason() string {
+	gas, since := k.track.gas.Formula(), formatDate(k.since)
+	var text string
+	switch {
+	case k.cause == byReset:
+		return fmt.Sprintf("%s has not been measured since the oil was reset on %s: take a sample within %d days", gas, since, urgentDays)
+	case k.cause == byGassing:
+		text = fmt.Sprintf("%s was rising fast on %s, which allows %d days", gas, since, urgentDays)
+	case k.condition == dga.K1:
+		text = fmt.Sprintf("%s was in condition 1 on %s%s", gas, since, k.wait())
+	case k.condition == k.track.alarm():
+		text = fmt.Sprintf("%s entered condition %d on %s%s", gas, k.condition, since, k.wait())
+	default:
+		text = fmt.Sprintf("%s, now in condition %d, entered condition %d on %s%s", gas, k.track.alarm(), k.condition, since, k.wait())
+	}
+	if k.start.After(k.since) {
+		text += fmt.Sprintf(" (counted from the work of %s, which did not reset the gases)", formatDate(k.start))
+	}
+	return text
+}
+
+// wait says what set the length of a stay's clock.
+func (k *clock) wait() string {
+	switch longest := k.longestDays(); {
+	case longest == 0 || k.condition == dga.K4:
+		return ", which calls for work at once"
+	case k.due.Equal(k.dueAfter(longest)):
+		return fmt.Sprintf(", which allows %g days at most", longest)
+	}
+	text := fmt.Sprintf(", and its reliability falls to %g in %.0f days", k.track.options.ReliabilityThreshold, dayOf(k.due)-dayOf(k.start))
+	if k.chain.hazard(k.condition, k.condition).assumed {
+		text += " at an assumed rate"
+	}
+	return text
+}

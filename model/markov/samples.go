@@ -1,0 +1,95 @@
+package markov
+
+import (
+	"cmp"
+	"slices"
+
+	"gridrel/model/dga"
+	"gridrel/model/event"
+)
+
+// Samples returns the oil samples in one transformer's events, in time order.
+//
+// The events may come in any order, and repeat. Parts of one instant, or within Gather of the
+// first part, are one sample with the first part's time, unless they give a gas different values.
+func Samples(events []event.Event) []dga.Sample {
+	return merge(sorted(events, func(e *event.Event) bool { return e.Kind == event.Gas && !e.Gases.Empty() }))
+}
+
+// sorted returns the events that keep accepts, in an order that depends only on their content.
+func sorted(events []event.Event, keep func(*event.Event) bool) []*event.Event {
+	var kept []*event.Event
+	for i := range events {
+		if keep(&events[i]) {
+			kept = append(kept, &events[i])
+		}
+	}
+	slices.SortFunc(kept, compareEvents)
+	return slices.CompactFunc(kept, func(a, b *event.Event) bool { return compareEvents(a, b) == 0 })
+}
+
+func compareEvents(a, b *event.Event) int {
+	if c := a.Time.Compare(b.Time); c != 0 {
+		return c
+	}
+	for g := dga.H2; g <= dga.N2; g++ {
+		x, hasX := a.Gases.PPM(g)
+		y, hasY := b.Gases.PPM(g)
+		c := cmp.Or(compareBools(hasX, hasY), cmp.Compare(x, y), compareBools(a.Gases.BelowDetection(g), b.Gases.BelowDetection(g)))
+		if c != 0 {
+			return c
+		}
+	}
+	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Gather, b.Gather),
+		compareBools(a.ResetsGases, b.ResetsGases), cmp.Compare(a.Work, b.Work))
+}
+
+func compareBools(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+func merge(parts []*event.Event) []dga.Sample {
+	samples := make([]dga.Sample, 0, len(parts))
+	gathering := -1 // The sample that parts with a Gather are joining.
+	for _, e := range parts {
+		last := len(samples) - 1
+		if e.Gather > 0 && gathering >= 0 && e.Time.Sub(samples[gathering].Time) <= e.Gather && join(&samples[gathering], e) {
+			continue
+		}
+		if last < 0 || !e.Time.Equal(samples[last].Time) || !join(&samples[last], e) {
+			samples = append(samples, dga.Sample{Time: e.Time, Gases: e.Gases, Source: e.Source})
+		}
+		if e.Gather > 0 {
+			gathering = len(samples) - 1
+		}
+	}
+	return samples
+}
+
+// join adds a part to a sample, and reports false if the two cannot be one analysis.
+func join(s *dga.Sample, part *event.Event) bool {
+	if s.Source != part.Source && s.Source != dga.Unstated && part.Source != dga.Unstated {
+		return false
+	}
+	joined := s.Gases
+	for g := dga.H2; g <= dga.N2; g++ {
+		ppm, ok := part.Gases.PPM(g)
+		switch old, had := joined.PPM(g); {
+		case !ok:
+		case had && old != ppm:
+			return false
+		case part.Gases.BelowDetection(g):
+			joined.SetBelowDetection(g)
+		case !had:
+			joined.Set(g, ppm)
+		}
+	}
+	s.Gases, s.Source = joined, max(s.Source, part.Source)
+	return true
+}

@@ -1,0 +1,98 @@
+package markov
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"gridrel/model/dga"
+)
+
+const (
+	daysPerYear  = 365.25
+	daysPerMonth = daysPerYear / 12
+	// The tables of 2019 are for laboratory samples. A monitor gives one for each period of this length.
+	periodDays = 30
+	// A monitor's acetylene wanders by this much, where the tables allow no rise at all.
+	monitorNoisePPM = 0.5
+)
+
+// status returns nil if no gas is known.
+func (h *history) status() *dga.Status {
+	var trends []dga.Trend
+	for g := dga.H2; g <= dga.CO2; g++ {
+		if t := h.tracks[g]; t.known() {
+			trends = append(trends, t.trend())
+		}
+	}
+	if len(trends) == 0 {
+		return nil
+	}
+	var age *int
+	if year := h.options.Commissioned; year != 0 && year <= h.at.Year() {
+		age = new(h.at.Year() - year)
+	}
+	return new(dga.StatusOf(trends, h.oxygenRatio(), age))
+}
+
+// oxygenRatio returns O2/N2 from the latest samples with both: a laboratory's own, or a monitor's median.
+func (h *history) oxygenRatio() *float64 {
+	var ratios []float64
+	var newest float64
+	for i := len(h.samples) - 1; i >= h.current(); i-- {
+		if len(ratios) > 0 && (!h.tracks[dga.H2].online() || newest-h.days[i] > periodDays) {
+			break
+		}
+		o2, ok := h.samples[i].Gases.PPM(dga.O2)
+		if n2, _ := h.samples[i].Gases.PPM(dga.N2); ok && n2 >= 1 {
+			ratios, newest = append(ratios, o2/n2), max(newest, h.days[i])
+		}
+	}
+	if len(ratios) == 0 {
+		return nil
+	}
+	return new(median(ratios))
+}
+
+func (t *track) trend() dga.Trend {
+	trend := dga.Trend{Gas: t.gas, PPM: t.latest.ppm}
+	if t.online() {
+		trend.Noise = monitorNoisePPM
+		for _, p := range lastDays(t.recent, periodDays, t.options.DwellDays) {
+			if !p.lab {
+				trend.PPM = max(trend.PPM, p.ppm)
+			}
+		}
+	}
+	days, ppm := t.lastSamples(6)
+	if len(ppm) >= 2 {
+		trend.RisePPM = ppm[0] - ppm[1]
+	}
+	if n := slices.IndexFunc(days, func(day float64) bool { return days[0]-day > 2*daysPerYear+0.5 }); n >= 0 {
+		days, ppm = days[:n], ppm[:n]
+	}
+	if n := len(days); n >= 3 {
+		_, perDay := stat.LinearRegression(days, ppm, nil, false)
+		// Four calendar months can be as short as 120 days, and 24 as long as 731.
+		trend.PPMPerYear, trend.SpanMonths = perDay*daysPerYear, min((days[0]-days[n-1]+2)/daysPerMonth, 24)
+	}
+	return trend
+}
+
+// lastSamples returns up to n samples, newest first: a laboratory's, and the median of each finished period of a monitor.
+func (t *track) lastSamples(n int) (days, ppm []float64) {
+	period := func(i int) int32 { return t.dates[t.recent[i].first] / periodDays }
+	for end := len(t.recent); end > 0 && len(days) < n; {
+		start := end - 1
+		lab := t.recent[start].lab
+		for !lab && start > 0 && !t.recent[start-1].lab && period(start-1) == period(start) {
+			start--
+		}
+		if lab || end < len(t.recent) {
+			day, value := medianPoint(t.recent[start:end])
+			days, ppm = append(days, day), append(ppm, value)
+		}
+		end = start
+	}
+	return days, ppm
+}
