@@ -72,7 +72,7 @@ func (f *fitter) closed() chain {
 func (f *fitter) observe() {
 	p := &f.points[f.next]
 	seen := f.bounds.Condition(p.ppm)
-	if f.next == 0 || seen == dga.K1 && p.lab {
+	if f.next == 0 {
 		f.chain.origin = int(seen - 1)
 	}
 	if p.afterReset {

@@ -89,6 +89,8 @@ type Sampling struct {
 	// Action is Table, made stricter where a single gas calls for it.
 	dga.Action
 	Reason string `json:"reason"`
+	// ByMonitor is set if monitors read every combustible gas that was ever measured, so that nobody need take the sample.
+	ByMonitor bool `json:"by_monitor"`
 	// Table is the cell of the TDCG action table, or nil if TDCG is unknown.
 	Table *dga.Action `json:"tdcg_table"`
 }

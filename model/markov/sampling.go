@@ -2,6 +2,7 @@ package markov
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"gridrel/model/dga"
@@ -45,6 +46,11 @@ func (h *history) sampling(r *Report) *Sampling {
 		if g == dga.C2H2 && isSet(r.NewAcetylene) {
 			tighten(t.measured(), soon, "there is new acetylene")
 		}
+	}
+	if s != nil {
+		s.ByMonitor = !slices.ContainsFunc(h.tracks[:], func(t *track) bool {
+			return t != nil && t.gas.Combustible() && len(t.points) > 0 && !t.online()
+		}) && r.Condition != nil
 	}
 	return s
 }

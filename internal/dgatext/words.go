@@ -1,0 +1,75 @@
+// Package dgatext puts transformer reports into words and tables.
+package dgatext
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"gridrel/model/dga"
+	"gridrel/model/markov"
+)
+
+const unknown = "unknown"
+
+// Condition returns "1" to "4", or "unknown".
+func Condition(c *dga.Condition) string {
+	if c == nil {
+		return unknown
+	}
+	return strconv.Itoa(int(*c))
+}
+
+// Fault returns the likely fault with its class, or says that there is none or that it is unknown.
+func Fault(r *markov.Report) string {
+	if r.Condition == nil {
+		return unknown
+	}
+	return faultWords(r.Fault)
+}
+
+func faultWords(f dga.Fault) string {
+	switch f {
+	case dga.NoFault:
+		return "none"
+	case dga.Paper, dga.Undetermined:
+		return f.Text()
+	}
+	return fmt.Sprintf("%s, %s", f, f.Text())
+}
+
+// DueInterval returns the 90% interval of the due date.
+func DueInterval(r *markov.Report) string {
+	span := r.Maintenance.DueInterval
+	switch {
+	case span == nil:
+		return unknown
+	case date(span[0]) == date(span[1]):
+		return "that day, set by a time limit"
+	}
+	return date(span[0]) + " to " + date(span[1])
+}
+
+func date(t time.Time) string { return t.Format(time.DateOnly) }
+
+// Relative says how many calendar days t is from now: "today", "in 3 days" or "1 day ago".
+func Relative(t, now time.Time) string {
+	midnight := func(t time.Time) int64 {
+		year, month, day := t.In(now.Location()).Date()
+		return time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix()
+	}
+	switch days := int((midnight(t) - midnight(now)) / (24 * 60 * 60)); {
+	case days > 0:
+		return "in " + count(days, "day")
+	case days < 0:
+		return count(-days, "day") + " ago"
+	}
+	return "today"
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
