@@ -1,0 +1,144 @@
+package influx
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gridrel/model/outage"
+)
+
+// outageRecord is what InfluxDB holds of one outage. Journals keep these as JSON, so the names never change.
+type outageRecord struct {
+	outageKey
+	DeviceFeeder string `json:"device_feeder,omitempty"`
+	// DurationSeconds and CustomerHours are nil until the outage has ended.
+	DurationSeconds *float64 `json:"duration_s,omitempty"`
+	CustomerHours   *float64 `json:"customer_hours,omitempty"`
+	Customers       int      `json:"customers,omitempty"`
+	Sustained       bool     `json:"sustained,omitempty"`
+	Ongoing         bool     `json:"ongoing,omitempty"`
+	Planned         bool     `json:"planned,omitempty"`
+	Cause           string   `json:"cause,omitempty"`
+	// Voided marks a point whose outage no longer exists.
+	Voided bool `json:"voided,omitempty"`
+}
+
+// outageKey is a point's identity within its feeder.
+type outageKey struct {
+	Device  string `json:"device"`
+	StartNS int64  `json:"start_ns"`
+}
+
+// recordsOf gives each outage a point of its own.
+func recordsOf(outages []outage.Outage) []outageRecord {
+	records := make([]outageRecord, len(outages))
+	taken := make(map[outageKey]bool, len(outages))
+	for i, o := range outages {
+		// Trips known only by their date share a start, and would overwrite each other.
+		key := outageKey{o.Device, o.Start.UnixNano()}
+		for taken[key] {
+			key.StartNS += int64(time.Millisecond)
+		}
+		taken[key] = true
+		records[i] = recordOf(key, &o)
+	}
+	return records
+}
+
+func recordOf(key outageKey, o *outage.Outage) outageRecord {
+	r := outageRecord{outageKey: key, DeviceFeeder: o.DeviceFeeder, Customers: o.Customers,
+		Sustained: o.Sustained, Ongoing: o.Ongoing, Planned: o.Planned, Cause: o.Cause}
+	if !o.Ongoing {
+		r.DurationSeconds, r.CustomerHours = o.DurationSeconds, o.CustomerHours
+	}
+	return r
+}
+
+// digestOf changes whenever recordsOf would give something else, and costs far less.
+func digestOf(outages []outage.Outage) []byte {
+	hash := sha256.New()
+	var buf []byte
+	for i := range outages {
+		r := recordOf(outageKey{outages[i].Device, outages[i].Start.UnixNano()}, &outages[i])
+		buf = r.appendBinary(buf[:0])
+		hash.Write(buf)
+	}
+	return hash.Sum(nil)
+}
+
+func (r *outageRecord) appendBinary(b []byte) []byte {
+	b = binary.AppendVarint(binary.AppendVarint(b, r.StartNS), int64(r.Customers))
+	for _, text := range [...]string{r.Device, r.DeviceFeeder, r.Cause} {
+		b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
+	}
+	for _, number := range [...]*float64{r.DurationSeconds, r.CustomerHours} {
+		value := withdrawn
+		if number != nil {
+			value = *number
+		}
+		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(value))
+	}
+	for _, set := range [...]bool{r.Sustained, r.Ongoing, r.Planned, r.Voided} {
+		if b = append(b, 0); set {
+			b[len(b)-1] = 1
+		}
+	}
+	return b
+}
+
+// reconcile returns the lines that take InfluxDB from holding written to holding current, and
+// what it then holds. With all, unchanged points are written too.
+func reconcile(feeder string, written, current []outageRecord, all bool) (lines []string, holds []outageRecord) {
+	before := make(map[outageKey]outageRecord, len(written))
+	for _, r := range written {
+		before[r.outageKey] = r
+	}
+	put := func(r outageRecord) {
+		old, known := before[r.outageKey]
+		delete(before, r.outageKey)
+		r.DurationSeconds = orWithdrawn(r.DurationSeconds, old.DurationSeconds)
+		r.CustomerHours = orWithdrawn(r.CustomerHours, old.CustomerHours)
+		if all || !known || !slices.Equal(r.appendBinary(nil), old.appendBinary(nil)) {
+			lines = append(lines, r.line(feeder))
+		}
+		holds = append(holds, r)
+	}
+	for _, r := range current {
+		put(r)
+	}
+	gone := slices.SortedFunc(maps.Values(before), func(a, b outageRecord) int {
+		return cmp.Or(cmp.Compare(a.StartNS, b.StartNS), cmp.Compare(a.Device, b.Device))
+	})
+	for _, r := range gone {
+		// Nobody was out, so sums stay right even in a query that ignores the mark.
+		put(outageRecord{outageKey: r.outageKey, DeviceFeeder: r.DeviceFeeder,
+			DurationSeconds: new(0.0), CustomerHours: new(0.0), Voided: true})
+	}
+	return lines, holds
+}
+
+func orWithdrawn(value, written *float64) *float64 {
+	if value == nil && written != nil {
+		return new(withdrawn)
+	}
+	return value
+}
+
+func (r *outageRecord) line(feeder string) string {
+	p := newPoint("outage", time.Unix(0, r.StartNS), "device", r.Device, "feeder", feeder)
+	p.optional("duration_s", r.DurationSeconds)
+	p.integer("customers", r.Customers)
+	p.optional("customer_hours", r.CustomerHours)
+	p.flag("planned", r.Planned)
+	p.text("cause", r.Cause)
+	p.text("device_feeder", r.DeviceFeeder)
+	p.flag("sustained", r.Sustained)
+	p.flag("ongoing", r.Ongoing)
+	p.flag("voided", r.Voided)
+	return p.line()
+}

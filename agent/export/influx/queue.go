@@ -1,0 +1,185 @@
+package influx
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"gridrel/agent/journal"
+	"gridrel/agent/snapshot"
+)
+
+const (
+	// feedersPerCommit keeps a transaction short, since intake waits for it.
+	feedersPerCommit = 50
+	// unsavedEntries is how far the cursor may pass over entries with no sample before it is saved.
+	unsavedEntries = 100_000
+)
+
+// cursor is the writer's place among the journal's entries.
+type cursor struct {
+	// saved is on disk. Up to queued, every sample is in the queue or beyond it.
+	saved, queued int64
+	// waiting counts the changes of samples after queued, up to counted.
+	counted, waiting int64
+}
+
+// queue puts into the outbox what is ready for it, and counts the backlog.
+func (w *Writer) queue(ctx context.Context) error {
+	if w.cursor == nil {
+		id, err := w.outbox.Resume(ctx, w.config.destination())
+		if err != nil {
+			return err
+		}
+		w.cursor = &cursor{saved: id, queued: id, counted: id}
+	}
+	defer wake(w.wakeSender)
+	failures := []error{w.queueSnapshots(ctx), w.queueOutages(ctx), w.queueSamples(ctx)}
+	ofSnapshots, others, err := w.outbox.Queued(ctx)
+	if err == nil {
+		w.update(func(s *status) { s.pendingPoints = ofSnapshots + others + w.cursor.waiting })
+	}
+	return cmp.Or(append(failures, err)...)
+}
+
+func (w *Writer) queueSnapshots(ctx context.Context) error {
+	w.mu.Lock()
+	held := slices.Clone(w.snapshots)
+	w.mu.Unlock()
+	for _, s := range held {
+		dropped, err := w.outbox.QueueSnapshot(ctx, packLines(snapshotLines(s)), w.config.MaxSnapshots, int64(w.config.MaxSnapshotsMiB)<<20)
+		if err != nil {
+			return err
+		}
+		w.mu.Lock()
+		w.snapshots = slices.DeleteFunc(w.snapshots, func(other *snapshot.Snapshot) bool { return other == s })
+		w.status.droppedSnapshots += int64(dropped)
+		w.mu.Unlock()
+		if dropped > 0 {
+			w.failureLog.Do(func() { w.log.Warn("the InfluxDB backlog is full; dropping its oldest snapshots") })
+		}
+	}
+	return nil
+}
+
+// queueOutages needs no care about a crash: the next start hands over every list again.
+func (w *Writer) queueOutages(ctx context.Context) error {
+	w.mu.Lock()
+	lists := maps.Clone(w.outages)
+	w.mu.Unlock()
+	for feeders := range slices.Chunk(slices.Sorted(maps.Keys(lists)), feedersPerCommit) {
+		var lines []string
+		var ledgers []journal.OutageLedger
+		for _, feeder := range feeders {
+			changes, ledger, err := w.outageChanges(ctx, feeder, lists[feeder])
+			if err != nil {
+				return err
+			}
+			lines, ledgers = append(lines, changes...), append(ledgers, ledger)
+		}
+		if err := w.outbox.QueueOutages(ctx, packLines(lines), ledgers); err != nil {
+			return err
+		}
+		w.mu.Lock()
+		for _, feeder := range feeders {
+			if w.outages[feeder] == lists[feeder] {
+				delete(w.outages, feeder)
+			}
+			delete(lists, feeder)
+		}
+		w.mu.Unlock()
+		wake(w.wakeSender)
+	}
+	return nil
+}
+
+// outageChanges returns the lines that a feeder's list calls for, and its ledger once they are queued.
+func (w *Writer) outageChanges(ctx context.Context, feeder string, list *outageList) ([]string, journal.OutageLedger, error) {
+	ledger, err := w.outbox.Ledger(ctx, feeder)
+	if err != nil {
+		return nil, ledger, err
+	}
+	written, err := readLedger(ledger.Points)
+	if err != nil {
+		w.log.Warn("writing a feeder's outages to InfluxDB afresh", "feeder", feeder, "err", err)
+	}
+	lines, holds := reconcile(feeder, written, recordsOf(list.outages), ledger.Digest == nil)
+	text, err := json.Marshal(holds)
+	if err != nil {
+		return nil, ledger, fmt.Errorf("outages of feeder %q: %w", feeder, err)
+	}
+	return lines, journal.OutageLedger{Feeder: feeder, Digest: list.digest, Points: compress(text)}, nil
+}
+
+func readLedger(packed []byte) ([]outageRecord, error) {
+	if packed == nil {
+		return nil, nil
+	}
+	var records []outageRecord
+	text, err := expand(packed)
+	if err == nil {
+		err = json.Unmarshal(text, &records)
+	}
+	return records, err
+}
+
+// queueSamples stays one batch ahead of the sender. The other samples wait where they are, so a long backlog costs no disk.
+func (w *Writer) queueSamples(ctx context.Context) error {
+	c := w.cursor
+	position, err := w.journal.Position(ctx)
+	if err != nil {
+		return err
+	}
+	if position.LastID > c.counted {
+		n, err := w.outbox.CountGasChanges(ctx, journal.IDRange{After: c.counted, Through: position.LastID})
+		if err != nil {
+			return err
+		}
+		c.counted, c.waiting = position.LastID, c.waiting+n
+	}
+	for c.waiting > 0 && c.queued < c.counted {
+		if _, ahead, err := w.outbox.Queued(ctx); err != nil || ahead >= batchLines {
+			return err
+		}
+		if err := w.queueRange(ctx, journal.IDRange{After: c.queued, Through: min(c.queued+batchLines, c.counted)}); err != nil {
+			return err
+		}
+		if c.saved == c.queued && c.waiting > 0 {
+			wake(w.wakeQueuer) // Snapshots, outages and a stop get their turn first.
+			return nil
+		}
+	}
+	if c.queued = c.counted; c.queued-c.saved < unsavedEntries {
+		return nil
+	}
+	return w.saveCursor(ctx, nil, c.queued)
+}
+
+func (w *Writer) queueRange(ctx context.Context, r journal.IDRange) error {
+	n, err := w.outbox.CountGasChanges(ctx, r)
+	if err != nil {
+		return err
+	}
+	if n > 0 {
+		lines, err := sampleChanges(ctx, w.outbox, r)
+		if err != nil {
+			return err
+		}
+		if err := w.saveCursor(ctx, packLines(lines), r.Through); err != nil {
+			return err
+		}
+	}
+	w.cursor.queued, w.cursor.waiting = r.Through, w.cursor.waiting-n
+	return nil
+}
+
+func (w *Writer) saveCursor(ctx context.Context, batches []journal.Batch, id int64) error {
+	err := w.outbox.QueueSamples(ctx, batches, id)
+	if err == nil {
+		w.cursor.saved = id
+	}
+	return err
+}
