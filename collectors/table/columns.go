@@ -1,0 +1,159 @@
+package table
+
+import (
+	"slices"
+
+	"gridrel/model/dga"
+)
+
+// Aliases are in English, then Indonesian, then Spanish.
+
+const (
+	hourNames   = "h,hh:mm,h:mm,hh:mm:ss,h:mm:ss,hr,hrs,hour,hours,jam,hora,horas"
+	minuteNames = "min,mins,minute,minutes,menit,mnt,minuto,minutos"
+	secondNames = "s,sec,secs,second,seconds,detik,dtk,seg,segundos"
+	dayNames    = "d,day,days,hari,dia,dias"
+	kmNames     = "km,kms,kilometre,kilometres,kilometer,kilometers,kilometros"
+)
+
+var (
+	lengthUnits = newUnits(map[float64]string{1: kmNames, 1e-3: "m,metre,metres,meter,meters,metros",
+		1.609344: "mi,mile,miles,millas", 0.3048: "kft", 0.3048e-3: "ft,feet,foot,pies"})
+	hourUnits     = newUnits(map[float64]string{1: hourNames, 1.0 / 60: minuteNames, 1.0 / 3600: secondNames, 24: dayNames})
+	powerUnits    = newUnits(map[float64]string{1: "kw", 1e3: "mw", 1e-3: "w"})
+	fractionUnits = newUnits(map[float64]string{1: "fraction,0-1,pu", 0.01: "%,pct,persen,porcentaje"})
+	countUnits    = newUnits(map[float64]string{1: "n,no,count,number,pcs,plg,buah,unit,units"})
+	gasUnits      = newUnits(map[float64]string{1: "ppm,ppmv,ppm v/v,ppm vol,ul/l,ml/m3", 1e-3: "ppb", 1e4: "%,vol%,%vol,% v/v"})
+	rateUnits     = newRateUnits()
+)
+
+// newRateUnits spells faults a year, or per km and year, in its many ways.
+func newRateUnits() units {
+	u := units{}
+	for _, faults := range []string{"", "1", "f", "faults", "failures", "kali", "gangguan", "kegagalan", "fallas"} {
+		u[unitKey(faults+"/km")] = 1
+		for _, year := range []string{"y", "yr", "year", "a", "tahun", "thn", "ano"} {
+			for _, per := range []string{year, "km/" + year, "km " + year, year + "/km", year + " km"} {
+				u[unitKey(faults+"/"+per)] = 1
+			}
+		}
+	}
+	return u
+}
+
+// Networks, and catalogues.
+var (
+	colFeeder = &column{"feeder", words, nil, "feeder id,feeder name,circuit,circuit id,circuit name,penyulang,nama penyulang,kode penyulang,alimentador,circuito"}
+	colID     = &column{"id", words, nil, "element id,element,component id,equipment id,asset id,name,component,kode,nama,elemen,komponen,codigo,nombre,elemento,componente"}
+	colType   = &column{"type", words, nil, "element type,component type,equipment type,device type,kind,jenis,tipe,jenis komponen,jenis peralatan,tipo,tipo de elemento"}
+	colFrom   = &column{"from", words, nil, "from node,from bus,node from,bus from,bus1,node1,dari,node awal,dari node,asal,desde,de,origen,nodo origen,nodo inicial,nodo de origen"}
+	colTo     = &column{"to", words, nil, "to node,to bus,node to,bus to,bus2,node2,ke,node akhir,ke node,tujuan,hasta,a,hacia,destino,nodo destino,nodo final,nodo de destino"}
+	colLength = &column{"length_km", numbers, lengthUnits, "length,line length,panjang,panjang saluran,panjang jaringan,longitud,largo"}
+	colClass  = &column{"class", words, nil, "line class,conductor class,construction,kelas,jenis saluran,konstruksi,clase"}
+
+	colFailureRate   = &column{"failure_rate", numbers, rateUnits, "fault rate,permanent rate,permanent failure rate,lambda,λ,laju kegagalan,laju gangguan,tasa de fallas,tasa de falla,tasa de fallos,tasa fallas"}
+	colTemporaryRate = &column{"temporary_rate", numbers, rateUnits, "temporary failure rate,temporary fault rate,transient rate,laju gangguan temporer,laju temporer,tasa temporal,tasa de fallas temporales"}
+	colRepair        = &column{"repair_h", numbers, hourUnits, "repair,repair time,mttr,waktu perbaikan,lama perbaikan,perbaikan,tiempo de reparacion,tiempo reparacion,reparacion"}
+	colSwitching     = &column{"switching_h", numbers, hourUnits, "switching,switching time,switch time,waktu switching,waktu manuver,waktu pemindahan,manuver,tiempo de maniobra,tiempo maniobra,maniobra"}
+	colSuccess       = &column{"success_prob", numbers, fractionUnits, "success probability,probability of success,success,peluang berhasil,probabilitas keberhasilan,probabilidad de exito"}
+	colMonitored     = &column{"monitored", words, nil, "scada,dipantau,terpantau,monitoreado,monitorizado,supervisado"}
+	colCustomers     = &column{"customers", numbers, countUnits, "customer count,number of customers,no of customers,num customers,numcust,customer,consumers,pelanggan,jumlah pelanggan,jml pelanggan,clientes,numero de clientes,usuarios,abonados"}
+	colLoad          = &column{"load_kw", numbers, powerUnits, "average load,avg load,load,kw,demand,beban rata-rata,beban,carga media,carga,demanda"}
+	colTariff        = &column{"tariff", words, nil, "tariff class,tarif,golongan tarif,tarifa"}
+	colKind          = &column{"kind", words, nil, "type,class,jenis,tipe,kelas,tipo,clase"}
+
+	networkSchema = newSchema(schema{
+		what: "a network",
+		columns: []*column{colFeeder, colID, colType, colFrom, colTo, colLength, colClass, colFailureRate, colTemporaryRate,
+			colRepair, colSwitching, colSuccess, colMonitored, colCustomers, colLoad, colTariff},
+		needs: [][]*column{{colID}, {colType}, {colFrom}, {colTo}},
+	})
+	catalogueSchema = newSchema(schema{
+		what:    "a catalogue",
+		columns: []*column{colKind, colFailureRate, colTemporaryRate, colRepair, colSwitching},
+		needs:   [][]*column{{colKind}, {colFailureRate, colTemporaryRate, colRepair, colSwitching}},
+	})
+)
+
+// Outage logs. A day and a time of day can be in one column or in two.
+var (
+	colDevice = &column{"device", words, nil, "device id,device name,protective device,equipment,recloser,breaker,switch,element,peralatan,nama peralatan,perangkat,alat,pengaman,proteksi,dispositivo,equipo,interruptor,reconectador"}
+	colStart  = &column{"start", times, nil, "start time,start datetime,start date time,started,started at,outage start,begin,time off,time out,trip time,opened," +
+		"mulai,waktu mulai,jam mulai,waktu padam,jam padam,mulai padam,padam,waktu trip,jam trip,inicio,hora de inicio,hora inicio,fecha y hora de inicio,fecha hora inicio,apertura," +
+		"timestamp,datetime,time,waktu,jam,hora"}
+	colStartDate = &column{"start_date", times, nil, "outage date,date off,trip date,tanggal mulai,tanggal padam,tgl padam,tanggal gangguan,fecha de inicio,fecha inicio,date,tanggal,tgl,fecha"}
+	colEnd       = &column{"end", times, nil, "end time,end datetime,end date time,ended,ended at,outage end,finish,restored,restored at,restore time,restoration time,time on,time in,closed," +
+		"selesai,waktu selesai,jam selesai,waktu nyala,jam nyala,nyala,waktu normal,jam normal,jam masuk,fin,final,hora de fin,hora fin,fecha y hora de fin,fecha hora fin,termino,reposicion,restablecimiento,cierre"}
+	colEndDate  = &column{"end_date", times, nil, "date on,restore date,tanggal selesai,tanggal nyala,tgl nyala,fecha de fin,fecha fin"}
+	colDuration = &column{"duration", numbers, hourUnits, "outage duration,durasi,durasi padam,lama padam,lama,duracion"}
+	colPlanned  = &column{"planned", words, nil, "is planned,scheduled,planned outage,outage type,terencana,direncanakan,jenis padam,jenis pemadaman,programada,programado,planificada,planificado,tipo de interrupcion"}
+	colCause    = &column{"cause", words, nil, "outage cause,reason,penyebab,penyebab gangguan,sebab,causa,motivo"}
+
+	outageSchema = newSchema(schema{
+		what:    "an outage log",
+		columns: []*column{colFeeder, colDevice, colStart, colStartDate, colEnd, colEndDate, colDuration, colPlanned, colCause},
+		needs:   [][]*column{{colFeeder}, {colDevice}, {colStart, colStartDate}},
+		series:  true,
+	})
+)
+
+// Gas samples and maintenance records.
+var (
+	colTransformer = &column{"transformer", words, nil, "transformer id,transformer name,trafo,nama trafo,id trafo,kode trafo,no trafo,transformator,transformador," +
+		"asset,asset id,equipment,equipment id,unit id,unit,peralatan,equipo,serial number,serial no,nomor seri,numero de serie"}
+	colTime = &column{"time", times, nil, "sample time,sampling time,sampled,sampled at,timestamp,datetime,date and time,waktu,tanggal dan waktu,tanggal waktu,jam,pukul,fecha y hora,fecha hora,hora"}
+	colDate = &column{"date", times, nil, "sample date,sampling date,date sampled,date of sample,tanggal sampel,tanggal sampling,tanggal pengambilan,tanggal pengambilan sampel,fecha de muestreo,fecha de muestra,fecha muestreo," +
+		"tanggal,tgl,fecha,test date,analysis date,tanggal pengujian,tanggal uji,tgl uji,tgl pengujian,fecha de analisis,fecha de ensayo"}
+	colSampleID = &column{"id", words, nil, "sample id,sample,sample no,sample number,case,sampel,no sampel,muestra"}
+	colSource   = &column{"source", words, nil, "sumber,fuente,origen"}
+	colWork     = &column{"work", words, nil, "work done,maintenance,activity,action,pekerjaan,pemeliharaan,kegiatan,tindakan,trabajo,mantenimiento,actividad"}
+	colResets   = &column{"resets_gases", words, nil, "reset gases,resets,oil reset,reset gas,reinicia gases"}
+
+	// gasColumns is indexed by dga.Gas.
+	gasColumns = []*column{
+		dga.H2:   {"h2", numbers, gasUnits, "hydrogen,hidrogen,hidrogeno"},
+		dga.CH4:  {"ch4", numbers, gasUnits, "methane,metana,metan,methana,metano"},
+		dga.C2H2: {"c2h2", numbers, gasUnits, "acetylene,ethyne,asetilena,asetilen,asetilin,etuna,acetileno"},
+		dga.C2H4: {"c2h4", numbers, gasUnits, "ethylene,ethene,etilena,etilen,etilin,etena,etileno"},
+		dga.C2H6: {"c2h6", numbers, gasUnits, "ethane,etana,etan,ethana,etano"},
+		dga.CO:   {"co", numbers, gasUnits, "carbon monoxide,karbon monoksida,monoxido de carbono"},
+		dga.CO2:  {"co2", numbers, gasUnits, "carbon dioxide,karbon dioksida,dioxido de carbono,bioxido de carbono"},
+		dga.O2:   {"o2", numbers, gasUnits, "oxygen,oksigen,oxigeno"},
+		dga.N2:   {"n2", numbers, gasUnits, "nitrogen,nitrogeno"},
+	}
+
+	gasSchema = newSchema(schema{
+		what:    "a table of gas samples",
+		columns: slices.Concat([]*column{colTransformer, colTime, colDate, colSource}, gasColumns),
+		needs:   [][]*column{{colTime, colDate}, gasColumns},
+		series:  true, sideways: true,
+	})
+	// sampleSchema is for samples that are looked at one by one, and need no times.
+	sampleSchema = newSchema(schema{
+		what:    gasSchema.what,
+		columns: slices.Concat([]*column{colSampleID}, gasSchema.columns),
+		needs:   [][]*column{gasColumns},
+		series:  true, sideways: true,
+	})
+	maintenanceSchema = newSchema(schema{
+		what:    "a maintenance record",
+		columns: []*column{colTransformer, colTime, colDate, colWork, colResets},
+		needs:   [][]*column{{colTime, colDate}, {colWork, colResets}},
+	})
+)
+
+// Tasks.
+var (
+	colTaskID    = &column{"id", words, nil, "task id,task,name,kode,tugas,pekerjaan,nama,codigo,tarea,nombre"}
+	colElement   = &column{"element", words, nil, "element id,component,equipment,asset,elemen,komponen,peralatan,elemento,componente,equipo"}
+	colCost      = &column{"cost", numbers, nil, "price,biaya,harga,costo,coste,precio"}
+	colReduction = &column{"rate_reduction", numbers, fractionUnits, "failure rate reduction,reduction,penurunan laju,pengurangan laju,penurunan,pengurangan,reduccion de tasa,reduccion de la tasa,reduccion"}
+
+	taskSchema = newSchema(schema{
+		what:    "a table of tasks",
+		columns: []*column{colTaskID, colFeeder, colElement, colCost, colReduction},
+		needs:   [][]*column{{colTaskID}, {colElement}, {colCost}, {colReduction}},
+	})
+)
+
+var schemas = []*schema{networkSchema, catalogueSchema, outageSchema, gasSchema, sampleSchema, maintenanceSchema, taskSchema}
