@@ -2,6 +2,7 @@ package outage
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -26,11 +27,6 @@ type History struct {
 	Feeder *network.Feeder
 	// Outages lists the outages and momentary events, oldest first.
 	Outages []Outage
-	// Undated lists the losses of supply known only from a retained state. Their
-	// Start is when that arrived, so they are in no index.
-	Undated []Outage
-	// Harmless counts the date-only rows of outage logs whose device feeds nobody on its own.
-	Harmless int
 
 	// CustomersOut, OpenDevices and ClosedTies are the state at the end.
 	CustomersOut   int
@@ -42,6 +38,34 @@ type History struct {
 	// reach lists, for each of Outages that is sustained, the segments that it interrupted.
 	reach    [][]int32
 	segments []segment
+	// undated holds when a retained state showed a loss of supply, and harmless
+	// the date-only rows whose device feeds nobody on its own. Neither is in any index.
+	undated, harmless []time.Time
+}
+
+// Caveats says what the indices leave out or guess, of the outages that began from one time and before another.
+func (h *History) Caveats(from, before time.Time) []string {
+	var caveats, unseen = []string{}, []time.Time{}
+	for i := range h.Outages {
+		if o := &h.Outages[i]; o.EndedUnseen && o.Sustained {
+			unseen = append(unseen, o.Start)
+		}
+	}
+	say := func(times []time.Time, format string) {
+		n := 0
+		for _, t := range times {
+			if !t.Before(from) && t.Before(before) {
+				n++
+			}
+		}
+		if n > 0 {
+			caveats = append(caveats, fmt.Sprintf(format, n))
+		}
+	}
+	say(h.undated, "Losses of supply known only from a retained state: %d. They are in no index until the opening is sent with its time.")
+	say(unseen, "Outages whose end is known only from a retained state: %d. They count until that arrived, which may be too long.")
+	say(h.harmless, "Logged outages of a device that feeds no customer on its own: %d. They are in no index.")
+	return caveats
 }
 
 // Fold returns the history of each feeder, in order, from the events up to and including at.

@@ -19,6 +19,15 @@ func DayOf(t time.Time, zone *time.Location) Day {
 	return Day(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
 }
 
+// NewYear returns the first instant of a year in a zone.
+func NewYear(year int, zone *time.Location) time.Time {
+	t := time.Date(year, time.January, 1, 0, 0, 0, 0, zone)
+	if t.Year() < year { // The clocks went forward at midnight.
+		_, t = t.ZoneBounds()
+	}
+	return t
+}
+
 func (d Day) utc() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
 
 // Year returns the year that the day is in.

@@ -123,7 +123,7 @@ func (f *fold) publish() {
 		}
 		h := &f.histories[r.feeder]
 		if r.class == undated {
-			h.Undated = append(h.Undated, f.outage(r))
+			h.undated = append(h.undated, f.time(r.start))
 			continue
 		}
 		h.Outages, h.reach, h.segments = append(h.Outages, f.outage(r)), append(h.reach, r.segments), f.graph.segments
@@ -139,7 +139,7 @@ func (f *fold) outage(r *record) Outage {
 		Planned: o.trip.planned, Cause: cmp.Or(o.cause, o.trip.cause), DateOnly: r.dateOnly, EndedUnseen: o.endedUnseen,
 		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
 	}
-	if r.class != unmeasured && r.class != undated {
+	if r.class != unmeasured {
 		lengths := &[2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
 		out.DurationSeconds, out.CustomerHours = &lengths[0], &lengths[1]
 	}

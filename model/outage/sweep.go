@@ -275,7 +275,8 @@ func (s *sweep) addDateOnly(d *device) {
 			s.recordDateOnly(o, segment)
 		}
 		if len(o.records) == 0 {
-			s.histories[d.feeder].Harmless++
+			h := &s.histories[d.feeder]
+			h.harmless = append(h.harmless, s.time(o.from))
 		}
 	}
 	s.actual.open[d.edge] = d.tie

@@ -26,7 +26,7 @@ type Report struct {
 	ProjectedP95 View `json:"projected_p95"`
 	// Exceedance is the probability of ending the year above each limit.
 	Exceedance View `json:"exceedance_probability"`
-	// TripsLeft is how many more trips of the feeder's average size and length fit under both limits.
+	// TripsLeft is how many more trips of the monitored zones' average size and length fit under both limits.
 	TripsLeft *int `json:"trips_left"`
 
 	// Zones lists the monitored zones, from the source down.
@@ -37,8 +37,10 @@ type Report struct {
 	// ClosedTies names the feeder's ties that are closed now.
 	ClosedTies []string `json:"closed_ties"`
 	// StaleDevices names the devices whose last state has a bad quality or a dead gateway.
-	StaleDevices   []string               `json:"stale_devices"`
-	UnknownDevices []outage.UnknownDevice `json:"unknown_devices"`
+	StaleDevices []string `json:"stale_devices"`
+	// UnknownDevices lists the first 20, by name, of UnknownDeviceCount devices that the network lacks.
+	UnknownDevices     []outage.UnknownDevice `json:"unknown_devices"`
+	UnknownDeviceCount int                    `json:"unknown_device_count"`
 
 	// LastHeard is the time of the latest state or heartbeat. Imports and retained states do not count.
 	LastHeard *time.Time `json:"last_heard"`
@@ -78,6 +80,8 @@ type Zone struct {
 	// Trips counts those in watched time within the window, and WatchedYears is that time.
 	Trips        int     `json:"trips"`
 	WatchedYears float64 `json:"watched_years"`
+	// UnwatchedTrips counts the other trips within the window, from which nothing is learned.
+	UnwatchedTrips int `json:"unwatched_trips"`
 	// The failure rates are in faults a year.
 	DesignFailureRate float64 `json:"design_failure_rate"`
 	FailureRate       float64 `json:"failure_rate"`
@@ -97,11 +101,15 @@ type Result struct {
 	Outages []outage.Outage
 	// Daily feeds outage.FindMajorEvents. It does not depend on the major event days that were given.
 	Daily []outage.DayTotal
+	// ChangesAt is when the Report will next jump with no new event, or zero: an event
+	// dated ahead comes due then, or an opening becomes sustained.
+	ChangesAt time.Time
 }
 
 // Course is a feeder's cumulative SAIFI through one calendar year.
 type Course struct {
 	// Observed starts at New Year, has a point after each sustained outage, and ends now. Draw it as steps.
+	// It is empty where the observed SAIFI is unknown.
 	Observed []CoursePoint `json:"observed"`
 	// Projected runs from now to the end of the year. It starts above the observed
 	// figure by what is expected to have happened unseen.

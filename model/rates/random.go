@@ -1,0 +1,130 @@
+package rates
+
+import (
+	"iter"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// The variates here come from tables and one multiply-and-shift step. With gonum's
+// samplers, the simulation alone would cost several times the rest of an assessment.
+
+// random is a SplitMix64 generator. Any value is a good seed.
+type random uint64
+
+func (r *random) next() uint64 {
+	*r += 0x9e3779b97f4a7c15
+	x := uint64(*r)
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// uniform returns a number from 0 up to 1.
+func (r *random) uniform() float64 { return float64(r.next()>>11) / (1 << 53) }
+
+// hashText mixes text into a seed.
+func hashText(seed random, text string) random {
+	for i := range len(text) {
+		seed ^= random(text[i])
+		seed = random(seed.next())
+	}
+	return random(seed.next())
+}
+
+// tables holds evenly spaced quantiles of two distributions, and a shuffle of the years.
+type tables struct {
+	exponential, normal [draws]float64
+	order               [draws]uint16
+}
+
+var loadTables = sync.OnceValue(func() *tables {
+	t, rng := new(tables), random(1)
+	for i := range draws {
+		p := (float64(i) + 0.5) / draws
+		t.exponential[i], t.normal[i] = -math.Log1p(-p), distuv.UnitNormal.Quantile(p)
+		j := rng.next() % uint64(i+1)
+		t.order[i], t.order[j] = t.order[j], uint16(i)
+	}
+	return t
+})
+
+// exponentials returns the sum of n exponential numbers of mean 1.
+func (r *random) exponentials(t *tables, n float64) float64 {
+	const exactUpTo = 5 // One draw has the bits for five.
+	bits := r.next()
+	if n > exactUpTo {
+		return n * gammaRatio(n, t.normal[bits%draws])
+	}
+	var sum float64
+	for range int(n) {
+		sum, bits = sum+t.exponential[bits%draws], bits/draws
+	}
+	return sum
+}
+
+// gammaRatio returns a gamma quantile over its mean from the normal quantile z, as Wilson and Hilferty approximate it.
+func gammaRatio(shape, z float64) float64 {
+	v := 1 / (9 * shape)
+	root := max(0, 1-v+z*math.Sqrt(v))
+	return root * root * root
+}
+
+// binomial returns how many of n trials succeed.
+func (r *random) binomial(t *tables, n, p float64) float64 {
+	const exactUpTo = 200
+	if n > exactUpTo {
+		return min(n, max(0, math.Round(n*p+t.normal[r.next()%draws]*math.Sqrt(n*p*(1-p)))))
+	}
+	successes := 0
+	for range int(n) {
+		if r.uniform() < p {
+			successes++
+		}
+	}
+	return float64(successes)
+}
+
+// count is a Poisson number whose mean is itself gamma distributed: a negative binomial.
+// A shape of 0 stands for a mean that is known.
+type count struct{ mean, shape float64 }
+
+// run is quantiles, up to end, that all have the same number of faults.
+type run struct {
+	end    int
+	faults float64
+}
+
+// quantiles yields the first quantile of each run that has any faults. Quantile q is at (q + jitter) / draws:
+// a jitter for each zone keeps thousands of rare zones from all rounding to nothing.
+func (c count) quantiles(t *tables, jitter float64) iter.Seq2[int, run] {
+	const exactUpTo = 500 // Above it, the chance of no faults would soon underflow.
+	return func(yield func(int, run) bool) {
+		spread := 0.0 // The variance is mean * (1 + spread).
+		chance := math.Exp(-c.mean)
+		if c.shape > 0 {
+			spread = c.mean / c.shape
+			chance = math.Exp(-c.shape * math.Log1p(spread))
+		}
+		if c.mean > exactUpTo {
+			for q := 0; q < draws && yield(q, run{q + 1, math.Round(c.mean * gammaRatio(c.mean/(1+spread), t.normal[q]))}); q++ {
+			}
+			return
+		}
+		cumulative := 0.0
+		for k, first := 0.0, 0; first < draws; k++ {
+			cumulative += chance
+			chance *= (c.mean + k*spread) / (1 + spread) / (k + 1)
+			end := min(draws, int(math.Ceil(cumulative*draws-jitter)))
+			if k > c.mean && chance < 1e-12 {
+				end = draws
+			}
+			if end > first && k > 0 && !yield(first, run{end, k}) {
+				return
+			}
+			first = max(first, end)
+		}
+	}
+}

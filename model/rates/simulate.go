@@ -1,0 +1,146 @@
+package rates
+
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+// draws is the number of simulated years. It is a power of two.
+const draws = 2048
+
+// odds is how the year may end.
+type odds struct {
+	// low and high are the 5th and 95th percentiles.
+	low, high amount
+	// overSAIFI and overSAIDI are the chances of passing each limit.
+	overSAIFI, overSAIDI float64
+}
+
+// years holds what each simulated year adds to the outages that are known.
+type years struct{ interruptions, hours [draws]float64 }
+
+var yearsPool = sync.Pool{New: func() any { return new(years) }}
+
+// simulate draws the unobserved parts of the year: the past that was not watched, and a part ahead.
+func (s *feederStudy) simulate(ahead float64) odds {
+	y := yearsPool.Get().(*years)
+	defer yearsPool.Put(y)
+	*y = years{}
+	known, feederSeed := s.besides, hashText(0, s.Network.ID)
+	for i := range s.zones {
+		z := &s.zones[i]
+		known = known.plus(z.seen).plus(z.glimpsed)
+		if unseen := s.unseen(z); z.expected.Interruptions > 0 && unseen+ahead > 0 {
+			y.add(newFaults(z, unseen, ahead), hashText(feederSeed, z.device))
+		}
+	}
+	var o odds
+	room := s.allowance().plus(known.times(-1))
+	o.low.interruptions, o.high.interruptions, o.overSAIFI = summarize(&y.interruptions, room.interruptions)
+	o.low.hours, o.high.hours, o.overSAIDI = summarize(&y.hours, room.hours)
+	o.low, o.high = o.low.plus(known), o.high.plus(known)
+	return o
+}
+
+// faults is what one zone may add.
+type faults struct {
+	count count
+	// A fault interrupts own customers if the zone's device clears it, and on average backup if it does not.
+	clears, own, backup float64
+	// hours is the mean of an exponential duration.
+	hours float64
+	// past is the share of the faults that are in the unwatched past. They add only what they have above glimpsed.
+	past     float64
+	glimpsed amount
+}
+
+func newFaults(z *zone, unseen, ahead float64) *faults {
+	f := &faults{
+		count:  count{mean: z.expected.Rate * (unseen + ahead), shape: z.evidence},
+		clears: z.clears, own: float64(z.customers),
+		hours: z.expected.Hours / z.expected.Interruptions,
+	}
+	if f.clears < 1 {
+		f.backup = (z.expected.Interruptions/z.expected.Rate - f.clears*f.own) / (1 - f.clears)
+	}
+	if z.glimpsed.interruptions > 0 {
+		f.past, f.glimpsed = unseen/(unseen+ahead), z.glimpsed
+	}
+	return f
+}
+
+// add deals a zone's faults out to the years as a Latin hypercube: each year gets another quantile
+// of their number. That is nearly exact for one zone, and costs nothing for the years with none.
+// The deal depends on the seed alone, so the figures move smoothly as time passes.
+func (y *years) add(f *faults, seed random) {
+	t := loadTables()
+	shift, stride, offset := seed.next(), seed.next()|1, seed.next()
+	for first, run := range f.count.quantiles(t, seed.uniform()) {
+		for q := uint64(first); q < uint64(run.end); q++ {
+			rng := seed + random(q<<32)
+			a := f.draw(t, &rng, run.faults)
+			year := (uint64(t.order[(q+shift)%draws])*stride + offset) % draws
+			y.interruptions[year] += a.interruptions
+			y.hours[year] += a.hours
+		}
+	}
+}
+
+// draw returns what n faults add to the outages that are known.
+func (f *faults) draw(t *tables, rng *random, n float64) amount {
+	if f.past == 0 {
+		return f.impact(t, rng, n)
+	}
+	past := rng.binomial(t, n, f.past)
+	above := f.impact(t, rng, past).plus(f.glimpsed.times(-1)).atLeast(amount{})
+	return above.plus(f.impact(t, rng, n-past))
+}
+
+func (f *faults) impact(t *tables, rng *random, n float64) amount {
+	if f.clears == 1 {
+		return amount{n * f.own, f.own * f.hours * rng.exponentials(t, n)}
+	}
+	cleared := rng.binomial(t, n, f.clears)
+	passed := n - cleared
+	return amount{cleared*f.own + passed*f.backup, f.hours * (f.own*rng.exponentials(t, cleared) + f.backup*rng.exponentials(t, passed))}
+}
+
+// summarize returns the 5th and 95th percentiles of values of 0 or more, and the share above a limit.
+// It counts them into buckets and sorts only two of those, at a tenth of the cost of sorting all.
+func summarize(values *[draws]float64, limit float64) (low, high, over float64) {
+	const buckets = 512
+	var top uint64
+	above := 0
+	for _, v := range values {
+		top = max(top, math.Float64bits(v)) // The bits of such numbers sort as they do.
+		if v > limit {
+			above++
+		}
+	}
+	over = float64(above) / draws
+	scale := (buckets - 1) / math.Float64frombits(top)
+	if math.IsInf(scale, 0) {
+		return 0, 0, over
+	}
+	var counts [buckets]int32
+	for _, v := range values {
+		counts[int(v*scale)]++
+	}
+	atRank := func(rank int32) float64 {
+		bucket := 0
+		for ; rank >= counts[bucket]; bucket++ {
+			rank -= counts[bucket]
+		}
+		var room [draws]float64
+		near := room[:0]
+		for _, v := range values {
+			if int(v*scale) == bucket {
+				near = append(near, v)
+			}
+		}
+		slices.Sort(near)
+		return near[rank]
+	}
+	return atRank(draws * 5 / 100), atRank(draws * 95 / 100), over
+}

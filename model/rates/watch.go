@@ -1,0 +1,155 @@
+package rates
+
+import (
+	"math"
+	"time"
+
+	"gridrel/model/event"
+	"gridrel/model/outage"
+)
+
+const never = math.MinInt64
+
+// watch is when one feeder's trips would have reached us. Only in that time does no news mean no trip.
+type watch struct {
+	history *outage.History
+	at      int64
+	// logged is the time that imported logs cover, and live the time that the feed does.
+	logged, live spans
+	// heard is the runs of messages with no long silence. It is nil where silence is taken on trust.
+	heard     spans
+	lastHeard int64
+	// nextEvent is the time of the first event after at, or never.
+	nextEvent int64
+	gaps      spans
+	stale     map[int32]spans
+}
+
+// newWatches returns the watch of each history, in one pass over the events.
+func newWatches(in *Input, histories []outage.History) []watch {
+	at := in.At.UnixMicro()
+	watches := make([]watch, len(histories))
+	byID := make(map[string]*watch, len(histories))
+	for i := range histories {
+		watches[i] = watch{history: &histories[i], at: at, lastHeard: never, nextEvent: never}
+		byID[histories[i].Feeder.ID] = &watches[i]
+	}
+	var everywhere []span
+	for i := range in.Events {
+		e := &in.Events[i]
+		if e.Kind == event.Gap && e.Asset == "" {
+			everywhere = append(everywhere, spanOf(e))
+		} else if w := byID[e.Asset]; w != nil && !e.Kind.OfTransformer() {
+			w.note(e, in.MaxSilence > 0)
+		}
+	}
+	for i := range watches {
+		watches[i].settle(in, everywhere)
+	}
+	return watches
+}
+
+func spanOf(e *event.Event) span {
+	return span{e.Time.UnixMicro(), max(e.Time.UnixMicro(), e.Until.UnixMicro())}
+}
+
+func (w *watch) note(e *event.Event, listen bool) {
+	s := spanOf(e)
+	switch {
+	case s.from > w.at:
+		if w.nextEvent == never || s.from < w.nextEvent {
+			w.nextEvent = s.from
+		}
+	case e.Kind == event.Coverage:
+		w.logged = append(w.logged, span{s.from, min(s.to, w.at)})
+	case e.Kind == event.Gap:
+		w.gaps = append(w.gaps, s)
+	case e.Retained:
+	case e.Kind == event.Heartbeat, e.Kind == event.Position && e.State != event.Unknown:
+		s.to = min(s.to, w.at)
+		w.lastHeard = max(w.lastHeard, s.to)
+		if listen {
+			w.heard = append(w.heard, s)
+		}
+	}
+}
+
+// settle puts what note collected in order, and works out the live time.
+func (w *watch) settle(in *Input, gaps []span) {
+	w.logged, w.gaps = merge(w.logged, 0), merge(append(w.gaps, gaps...), 0)
+	w.listStale()
+	if in.ObservedSince.IsZero() {
+		return
+	}
+	observed := span{in.ObservedSince.UnixMicro(), w.at}
+	live := spans{observed}
+	if silence := in.MaxSilence.Microseconds(); silence > 0 {
+		w.heard = merge(w.heard, silence)
+		if n := len(w.heard); n > 0 && w.at-w.heard[n-1].to <= silence {
+			w.heard[n-1].to = w.at
+		}
+		live = w.heard
+	}
+	w.live = live.within(observed).without(w.gaps)
+}
+
+func (w *watch) listStale() {
+	if len(w.history.Stale) > 0 {
+		w.stale = map[int32]spans{}
+	}
+	for _, s := range w.history.Stale {
+		until := w.at + 1
+		if !s.Until.IsZero() {
+			until = s.Until.UnixMicro()
+		}
+		w.stale[s.Element] = append(w.stale[s.Element], span{s.From.UnixMicro(), until})
+	}
+}
+
+// of returns when a monitored device was watched. A log also covers the time in which the feed did not.
+func (w *watch) of(element int32) spans {
+	return w.live.without(w.stale[element]).union(w.logged)
+}
+
+// share returns the part of a period that was watched, and whether any of it was.
+// The monitored devices weigh by the customers that they feed. With none, only logs can tell.
+func (w *watch) share(period span) (part float64, ever bool) {
+	f := w.history.Feeder
+	var weights float64
+	for _, z := range f.Zones {
+		if f.Elements[z.Device].Monitored {
+			watched, touches := w.of(z.Device).share(period)
+			weight := float64(max(z.Customers, 1))
+			part, weights, ever = part+weight*watched, weights+weight, ever || touches
+		}
+	}
+	if weights == 0 {
+		return w.logged.share(period)
+	}
+	return part / weights, ever
+}
+
+// onlyNews reports whether a trip came out of a silence and was followed by one. Its own messages
+// would make a few minutes watched, and a trip in every few minutes is not the zone's rate.
+func (w *watch) onlyNews(start, end int64) bool {
+	run, ok := w.heard.around(start)
+	return ok && run.from == start && run.to <= end && run.to < w.at && !w.logged.has(start)
+}
+
+// Watched is how much of a period a feeder's outages are known for.
+type Watched struct {
+	// Ratio is the part of the period, from 0 to 1.
+	Ratio float64
+	// Ever is false if there is nothing at all to go by.
+	Ever bool
+}
+
+// WatchedBetween says how well the feeder of each history was watched in a period that ends by in.At.
+// The histories are those of in.Events at that time. It does not read in.Feeders or in.Options.
+func WatchedBetween(in Input, histories []outage.History, from, to time.Time) []Watched {
+	watched := make([]Watched, len(histories))
+	for i, w := range newWatches(&in, histories) {
+		watched[i].Ratio, watched[i].Ever = w.share(span{from.UnixMicro(), to.UnixMicro()})
+	}
+	return watched
+}
