@@ -57,7 +57,7 @@ func (s *sweep) finish(segment int32) {
 	r := s.enter(opening, class, segment, in.start, lasted)
 	r.end = max(r.end, end)
 	r.operations += in.spells * s.graph.segments[segment].customers
-	r.ongoing = r.ongoing || in.dark && end == s.at && !s.actual.lit[segment]
+	r.ongoing = r.ongoing || in.dark
 }
 
 // recordDateOnly takes the row's duration on trust if it has one.

@@ -9,11 +9,18 @@ type supply struct {
 	lit  []bool
 	// via is the edge that feeds a lit segment, or that last fed a dark one.
 	via []int32
+	// route indexes in hops the last hop of that path. Hops never change, so a dark
+	// segment keeps the whole of its path when those above it are fed another way.
+	route []int32
+	hops  []hop
 
 	// lost and restored are the segments that the last update changed.
 	lost, restored []int32
 	wasLit         []bool
 }
+
+// hop is a step of a path from the grid, which is hop 0.
+type hop struct{ segment, edge, above int32 }
 
 const noEdge = -1
 
@@ -21,6 +28,7 @@ const noEdge = -1
 func newSupply(g *graph) *supply {
 	n := len(g.segments)
 	s := &supply{graph: g, open: make([]bool, len(g.edges)), lit: make([]bool, n), wasLit: make([]bool, n), via: slices.Repeat([]int32{noEdge}, n)}
+	s.route, s.hops = make([]int32, n), append(make([]hop, 0, n), hop{grid, noEdge, 0})
 	for i, e := range g.edges {
 		s.open[i] = e.device != nil && e.device.tie
 	}
@@ -111,4 +119,13 @@ func (s *supply) feedAcross(e int32) {
 func (s *supply) light(segment, via int32) {
 	s.lit[segment], s.via[segment] = true, via
 	s.restored = append(s.restored, segment)
+	if last := (hop{segment, via, s.route[s.edges[via].other(segment)]}); s.hops[s.route[segment]] != last {
+		s.route[segment], s.hops = int32(len(s.hops)), append(s.hops, last)
+	}
+}
+
+// carries reports whether the path that ends in a hop is supplying now.
+func (s *supply) carries(hop int32) bool {
+	segment := s.hops[hop].segment
+	return s.lit[segment] && s.route[segment] == hop
 }

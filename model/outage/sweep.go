@@ -18,7 +18,7 @@ type sweep struct {
 	// interruptions holds each segment's latest, and waiting those not yet five minutes old, oldest first.
 	interruptions []interruption
 	waiting       []wait
-	// blamed remembers blame's answers for as long as version stays the same.
+	// blamed remembers blame's answer for each hop, as long as version stays the same.
 	blamed  []verdict
 	version int
 	path    []int32
@@ -66,10 +66,9 @@ type change struct {
 }
 
 func newSweep(f *fold) *sweep {
-	n := len(f.graph.segments)
 	return &sweep{
 		fold: f, actual: newSupply(f.graph), firm: newSupply(f.graph), version: 1,
-		interruptions: make([]interruption, n), blamed: make([]verdict, n),
+		interruptions: make([]interruption, len(f.graph.segments)),
 	}
 }
 
@@ -245,20 +244,22 @@ func (s *sweep) darkBelow(d *device) []int32 {
 // blame returns the open device nearest the source on the path that last fed a dark segment.
 // One whose opening has no date is blamed only if there is no other.
 func (s *sweep) blame(segment int32) *opening {
+	s.blamed = append(s.blamed, make([]verdict, len(s.firm.hops)-len(s.blamed))...)
 	s.path = s.path[:0]
-	for ; !s.firm.lit[segment] && s.blamed[segment].version != s.version; segment = s.graph.edges[s.firm.via[segment]].other(segment) {
-		s.path = append(s.path, segment)
+	hop := s.firm.route[segment]
+	for ; !s.firm.carries(hop) && s.blamed[hop].version != s.version; hop = s.firm.hops[hop].above {
+		s.path = append(s.path, hop)
 	}
 	var top *opening
-	if !s.firm.lit[segment] {
-		top = s.blamed[segment].opening
+	if !s.firm.carries(hop) {
+		top = s.blamed[hop].opening
 	}
-	for _, segment := range slices.Backward(s.path) {
-		d := s.graph.edges[s.firm.via[segment]].device
+	for _, hop := range slices.Backward(s.path) {
+		d := s.graph.edges[s.firm.hops[hop].edge].device
 		if d != nil && d.current != nil && (top == nil || top.undated && !d.current.undated) {
 			top = d.current
 		}
-		s.blamed[segment] = verdict{s.version, top}
+		s.blamed[hop] = verdict{s.version, top}
 	}
 	return top
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"gridrel/model/cutset"
 	"gridrel/model/event"
 	"gridrel/model/network"
 	"gridrel/model/outage"
@@ -16,9 +17,6 @@ import (
 type Feeder struct {
 	Network *network.Feeder
 	Limits  Limits
-	// MeshDesign holds the design indices of a meshed feeder, by cut sets. They cost too much
-	// to find at every assessment. It is not read for a radial feeder.
-	MeshDesign rnea.Indices
 }
 
 // Input is all that an assessment depends on. Nothing in it is changed or kept.
@@ -40,7 +38,8 @@ type Input struct {
 	MajorEventDays []outage.Day
 }
 
-// Assess returns the Result of each feeder, in order. It fails only on an Input that is not valid.
+// Assess returns the Result of each feeder, in order. It fails only on
+// options or limits that are not valid, and on a mesh too large for cut sets.
 func Assess(in Input) ([]Result, error) {
 	studies, err := study(&in)
 	if err != nil {
@@ -137,12 +136,19 @@ func study(in *Input) ([]*feederStudy, error) {
 	for i, f := range in.Feeders {
 		networks[i] = f.Network
 	}
+	meshes, err := assessMeshes(networks)
+	if err != nil {
+		return nil, err
+	}
 	histories := outage.Fold(networks, in.Events, in.At, in.Location)
 	watches, periods := newWatches(in, histories), newCalendar(in)
 	studies := make([]*feederStudy, len(in.Feeders))
 	for i, f := range in.Feeders {
 		studies[i] = &feederStudy{Feeder: f, calendar: periods, in: in, history: &histories[i], watch: &watches[i]}
-		if err := studies[i].designZones(); err != nil {
+		if f.Network.Meshed {
+			studies[i].designMesh(meshes[0].Indices)
+			meshes = meshes[1:]
+		} else if err := studies[i].designZones(); err != nil {
 			return nil, fmt.Errorf("feeder %q: %w", f.Network.ID, err)
 		}
 	}
@@ -157,6 +163,15 @@ func study(in *Input) ([]*feederStudy, error) {
 		s.tallyYear(trips)
 	}
 	return studies, nil
+}
+
+// assessMeshes returns the design of the meshed feeders, in order.
+func assessMeshes(feeders []*network.Feeder) ([]rnea.Feeder, error) {
+	meshed := slices.DeleteFunc(slices.Clone(feeders), func(f *network.Feeder) bool { return !f.Meshed })
+	if len(meshed) == 0 {
+		return nil, nil
+	}
+	return cutset.AssessFeeders(meshed)
 }
 
 // changesAt returns when an event dated ahead comes due, or an opening turns five minutes old.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gridrel/model/cutset"
 	"gridrel/model/outage"
 	"gridrel/model/rnea"
 )
@@ -131,6 +132,7 @@ func (s *feederStudy) notes(r *Report) []string {
 	}
 	say(r.Customers == 0, "The feeder has no customers, so it has no indices.")
 	say(s.Network.Meshed, "The feeder is meshed: its design indices are by cut sets, no rates are learned, and the band takes each interruption to hit every customer.")
+	say(s.Network.Meshed, cutset.Assumption)
 	say(!s.Network.Meshed && len(r.Zones) == 0, "No device is monitored, so no rates are learned.")
 	say(s.in.MaxSilence <= 0 && len(s.watch.live) > 0, "Silence is taken on trust: max_silence is not set, so a dead feed looks like a quiet feeder.")
 	say(r.LastHeard == nil, "No state or heartbeat has been heard from this feeder.")

@@ -1,8 +1,6 @@
 package rates
 
 import (
-	"errors"
-
 	"gridrel/model/network"
 	"gridrel/model/outage"
 	"gridrel/model/rnea"
@@ -38,9 +36,6 @@ type zone struct {
 // designZones sets the zones up on their design values.
 func (s *feederStudy) designZones() error {
 	f := s.Network
-	if f.Meshed {
-		return s.designMesh()
-	}
 	shares, err := rnea.ZoneShares(f)
 	if err != nil {
 		return err
@@ -61,16 +56,13 @@ func (s *feederStudy) designZones() error {
 
 // designMesh takes a mesh as one zone that is not monitored. Most of its faults interrupt
 // nobody, so interruptions do not tell its rates. Each one is taken to hit every customer.
-func (s *feederStudy) designMesh() error {
+func (s *feederStudy) designMesh(design rnea.Indices) {
 	z := zone{customers: s.Network.Customers, clears: 1}
-	if d := s.MeshDesign; d.SAIFI != nil && d.SAIDIH != nil {
-		z.design.Rate = *d.SAIFI
-		z.design.Impact = rnea.Impact{Interruptions: *d.SAIFI, Hours: *d.SAIDIH}.Times(float64(z.customers))
-	} else if z.customers > 0 {
-		return errors.New("it has a closed loop, and no design indices by cut sets were given")
+	if z.customers > 0 {
+		z.design.Rate = *design.SAIFI
+		z.design.Impact = rnea.Impact{Interruptions: *design.SAIFI, Hours: *design.SAIDIH}.Times(float64(z.customers))
 	}
 	s.zones = []zone{z}
-	return nil
 }
 
 // zoneOf returns the zone that an element's opening is a trip of. Ties and loads have no faults, and so none.
