@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -18,7 +19,7 @@ func (j *Journal) Check(ctx context.Context) error {
 	if err := j.checkPages(ctx); err != nil {
 		return err
 	}
-	assets, err := j.Assets(ctx)
+	assets, err := j.Assets(ctx, 0, math.MaxInt)
 	var events []event.Event
 	for i := 0; err == nil && i < len(assets); i++ {
 		events, err = j.History(ctx, assets[i], events[:0])

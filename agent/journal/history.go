@@ -40,9 +40,11 @@ func clampNS(t time.Time) int64 {
 	return t.UnixNano()
 }
 
-// Assets returns every asset that has an entry, in the order in which they appeared.
-func (j *Journal) Assets(ctx context.Context) ([]Asset, error) {
-	all, err := collect(ctx, j.reader, scanAsset, "SELECT name, transformer FROM assets ORDER BY id")
+// Assets returns the assets that have an entry, in the order in which they appeared,
+// leaving out the first skip of them and stopping at limit.
+func (j *Journal) Assets(ctx context.Context, skip, limit int) ([]Asset, error) {
+	// Assets are never deleted, so their ids count up from 1 without a gap.
+	all, err := collect(ctx, j.reader, scanAsset, "SELECT name, transformer FROM assets WHERE id > ? ORDER BY id LIMIT ?", skip, limit)
 	return all, j.fail(err)
 }
 

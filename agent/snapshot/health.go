@@ -7,6 +7,8 @@ type Health struct {
 	Version string
 	// NotReady lists why the agent is not ready.
 	NotReady []string
+	// Notes are for every page to show, such as that the data is a demo's.
+	Notes []string
 
 	Broker   Broker
 	Messages Messages

@@ -82,8 +82,10 @@ type FeederDetail struct {
 	Report *rates.Report
 	// Design has the table's rates, and Learned the rolling ones.
 	Design, Learned *network.Feeder
-	Outages         []outage.Outage
-	Course          rates.Course
+	// Network is the design network that has the feeder.
+	Network *network.Network
+	Outages []outage.Outage
+	Course  rates.Course
 }
 
 // TransformerDetail is a transformer's report with the history and the settings behind it.
