@@ -22,10 +22,13 @@ func needRadial(f *network.Feeder) error {
 	return nil
 }
 
-// Assess returns the indices of every feeder and of the system, with the network's notes.
-func Assess(n *network.Network) (Result, error) {
-	out := Result{Feeders: make([]Feeder, len(n.Feeders)), Notes: slices.Clone(n.Notes)}
-	for i, f := range n.Feeders {
+// Assess returns the indices of the given feeders of n, or of all if none is given, with the network's notes.
+func Assess(n *network.Network, feeders ...*network.Feeder) (Result, error) {
+	if len(feeders) == 0 {
+		feeders = n.Feeders
+	}
+	out := Result{Feeders: make([]Feeder, len(feeders)), Notes: slices.Clone(n.Notes)}
+	for i, f := range feeders {
 		var err error
 		if out.Feeders[i], err = AssessFeeder(f); err != nil {
 			return Result{}, err

@@ -1,0 +1,100 @@
+// Package study runs the feeder studies over one or more networks, and lays their results out as tables and pages.
+package study
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gridrel/model/network"
+	"gridrel/model/rates"
+)
+
+// Scope is what a study looks at. Its feeders together are "the system".
+type Scope struct {
+	// Name is the file that the networks came from.
+	Name     string
+	Networks []*network.Network
+	// Feeders are the chosen ones, in the order of Networks.
+	Feeders []*network.Feeder
+	Limits  func(feeder string) rates.Limits
+	// Notes say where the rates came from, and what was left out.
+	Notes []string
+}
+
+// NewScope returns the scope of all the networks' feeders.
+func NewScope(name string, limits func(feeder string) rates.Limits, networks ...*network.Network) *Scope {
+	s := &Scope{Name: name, Networks: networks, Limits: limits}
+	s.Feeders = s.allFeeders()
+	return s
+}
+
+func (s *Scope) allFeeders() []*network.Feeder {
+	var all []*network.Feeder
+	for _, n := range s.Networks {
+		all = append(all, n.Feeders...)
+	}
+	return all
+}
+
+// Choose narrows the scope to the feeders with the given ids.
+func (s *Scope) Choose(ids []string) error {
+	for _, id := range ids {
+		if !slices.ContainsFunc(s.Feeders, func(f *network.Feeder) bool { return f.ID == id }) {
+			var known []string
+			for _, f := range s.Feeders {
+				known = append(known, f.ID)
+			}
+			return fmt.Errorf("%s has no feeder %q; it has %s", s.Name, id, list(known))
+		}
+	}
+	s.Feeders = slices.DeleteFunc(s.Feeders, func(f *network.Feeder) bool { return !slices.Contains(ids, f.ID) })
+	return nil
+}
+
+// DropMeshed leaves out the feeders that run closed, with a note.
+func (s *Scope) DropMeshed() error {
+	var dropped []string
+	s.Feeders = slices.DeleteFunc(s.Feeders, func(f *network.Feeder) bool {
+		if f.Meshed {
+			dropped = append(dropped, f.ID)
+		}
+		return f.Meshed
+	})
+	if len(dropped) == 0 {
+		return nil
+	}
+	why := "this study needs radial feeders, and these have closed loops: " + list(dropped)
+	if len(s.Feeders) == 0 {
+		return errors.New(why)
+	}
+	s.Notes = append(s.Notes, "Some feeders are left out: "+why+".")
+	return nil
+}
+
+// Chosen returns those of the scope's feeders that are in n.
+func (s *Scope) Chosen(n *network.Network) []*network.Feeder {
+	var chosen []*network.Feeder
+	for _, f := range s.Feeders {
+		if n.Feeder(f.ID) == f {
+			chosen = append(chosen, f)
+		}
+	}
+	return chosen
+}
+
+// about marks notes with the file that they concern, where there are several.
+func (s *Scope) about(n *network.Network, notes []string) []string {
+	if len(s.Networks) == 1 {
+		return notes
+	}
+	return prefixed(n.File, notes)
+}
+
+func prefixed(name string, notes []string) []string {
+	marked := make([]string, len(notes))
+	for i, note := range notes {
+		marked[i] = name + ": " + note
+	}
+	return marked
+}

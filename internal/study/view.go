@@ -1,0 +1,112 @@
+package study
+
+import (
+	"fmt"
+	"html/template"
+	"math"
+	"strconv"
+
+	"gridrel/internal/chart"
+	"gridrel/internal/render"
+)
+
+// How many rows a terminal, a page's table and a chart show. CSV, xlsx and JSON have them all.
+const (
+	textRows  = 200
+	pageRows  = 1000
+	chartRows = 20
+)
+
+// TableHTML draws a table on a card of its own, or nothing if it has no rows.
+func TableHTML(t render.Table) template.HTML {
+	if len(t.Rows) == 0 {
+		return ""
+	}
+	rows := make([][]string, min(len(t.Rows), pageRows))
+	for i := range rows {
+		for _, c := range t.Rows[i] {
+			rows[i] = append(rows[i], c.String())
+		}
+	}
+	blocks := []template.HTML{chart.Table(t.Columns, rows)}
+	if more := len(t.Rows) - len(rows); more > 0 {
+		blocks = append(blocks, chart.Notes(fmt.Sprintf("Another %d rows are in the CSV, xlsx and JSON forms of this report.", more)))
+	}
+	return chart.Section(t.Title, blocks...)
+}
+
+// page puts the notes and the tables after the blocks.
+func page(title, subtitle string, r render.Report, blocks ...template.HTML) chart.Report {
+	for _, t := range r.Tables {
+		blocks = append(blocks, TableHTML(t))
+	}
+	return chart.Report{Title: title, Subtitle: subtitle, Blocks: append(blocks, chart.Notes(r.Notes...))}
+}
+
+// figure shows so many decimals, or more where a small value would otherwise lose its first two digits.
+func figure(v float64, decimals int) render.Cell { return significant(v, 2, decimals) }
+
+func significant(v float64, digits, decimals int) render.Cell {
+	if size := math.Abs(v); size > 1e-18 {
+		decimals = max(decimals, digits-1-int(math.Floor(math.Log10(size))))
+	}
+	return render.Number(v, decimals)
+}
+
+func optional(v *float64, decimals int) render.Cell {
+	if v == nil {
+		return render.Unknown()
+	}
+	return figure(*v, decimals)
+}
+
+// beside writes v with two decimals, or as many more as it takes to show which side of a limit it is on.
+func beside(v, limit float64) string {
+	decimals := 2
+	for decimals < 12 && math.Abs(v-limit) > limit*rounding && math.Abs(v-limit) < math.Pow10(-decimals) {
+		decimals++
+	}
+	return figure(v, decimals).String()
+}
+
+func money(v float64) string {
+	if v == math.Trunc(v) {
+		return chart.Fixed(v, 0)
+	}
+	return chart.Fixed(v, 2)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return strconv.Itoa(n) + " " + noun + "s"
+}
+
+// value is what a chart draws for a figure that may be unknown.
+func value(v *float64) float64 {
+	if v == nil {
+		return math.NaN()
+	}
+	return *v
+}
+
+// label names something on a feeder, and the feeder too where there are several.
+func label(feeders int, feeder, id string) string {
+	if feeders == 1 {
+		return id
+	}
+	return feeder + "/" + id
+}
+
+func limitStat(name string, v *float64, limit float64, met *bool) chart.Stat {
+	s := chart.Stat{Label: name, Value: chart.Number(value(v))}
+	switch {
+	case met == nil:
+	case *met:
+		s.Note, s.Tone = fmt.Sprintf("within the limit of %g", limit), chart.Good
+	default:
+		s.Note, s.Tone = fmt.Sprintf("over the limit of %g", limit), chart.Bad
+	}
+	return s
+}
