@@ -1,0 +1,117 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"gridrel/internal/chart"
+	"gridrel/internal/study"
+	"gridrel/model/network"
+	"gridrel/model/rates"
+)
+
+// topology says which feeders a study can assess.
+type topology bool
+
+const (
+	radialOnly topology = false
+	withLoops  topology = true
+)
+
+// studyFlags say what a feeder study looks at: a network file, or the agent's networks with their learned rates.
+type studyFlags struct {
+	in               *inputFlags
+	config, at, html string
+	feeders          []string
+	// A limit of 0 was not given.
+	limits rates.Limits
+}
+
+// addStudyFlags gives cmd the flags that all feeder studies share, and those for reading any other kinds of file.
+func addStudyFlags(cmd *cobra.Command, others ...inputs) *studyFlags {
+	kinds := networkInput
+	for _, k := range others {
+		kinds |= k
+	}
+	s, f, limits := &studyFlags{in: addInputFlags(cmd, kinds)}, cmd.Flags(), rates.DefaultLimits()
+	f.StringVar(&s.config, "config", "", "study the networks of this settings `FILE`, with the rates that the agent has learned")
+	f.StringVar(&s.at, "at", "", "with --config, take the rates as they were at this `TIME` (default: now)")
+	f.StringArrayVar(&s.feeders, "feeder", nil, "study only the feeder of this `ID`; repeatable")
+	f.Float64Var(&s.limits.SAIFI, "saifi-limit", 0, fmt.Sprintf("`LIMIT` on interruptions a year (default: the settings', or %g)", limits.SAIFI))
+	f.Float64Var(&s.limits.SAIDIHours, "saidi-limit", 0, fmt.Sprintf("limit on `HOURS` out a year (default: the settings', or %g)", limits.SAIDIHours))
+	f.StringVar(&s.html, "html", "", "also write the report, with charts, to this `FILE`")
+	return s
+}
+
+// load returns the scope of the network file in args, or of --config.
+func (s *studyFlags) load(cmd *cobra.Command, args []string, allowed topology) (scope *study.Scope, err error) {
+	if err := s.check(cmd, args); err != nil {
+		return nil, err
+	}
+	if s.config != "" {
+		scope, err = s.learned(cmd)
+	} else {
+		scope, err = s.designed(cmd, args[0], allowed)
+	}
+	if err != nil {
+		return nil, err
+	}
+	usual := scope.Limits
+	scope.Limits = func(feeder string) rates.Limits {
+		limits := usual(feeder)
+		return rates.Limits{SAIFI: cmp.Or(s.limits.SAIFI, limits.SAIFI), SAIDIHours: cmp.Or(s.limits.SAIDIHours, limits.SAIDIHours)}
+	}
+	if len(s.feeders) > 0 {
+		if err := scope.Choose(s.feeders); err != nil {
+			return nil, err
+		}
+	}
+	if allowed == radialOnly {
+		err = scope.DropMeshed()
+	}
+	return scope, err
+}
+
+func (s *studyFlags) check(cmd *cobra.Command, args []string) error {
+	switch {
+	case (len(args) == 0) == (s.config == ""):
+		return usageError{errors.New("give either a network file or --config")}
+	case s.config == "" && s.at != "":
+		return usageError{errors.New("--at needs --config")}
+	case s.config != "" && s.in.catalogue != "":
+		return usageError{errors.New("with --config, the catalogue is that of the settings")}
+	}
+	for _, name := range []string{"saifi-limit", "saidi-limit"} {
+		if v, _ := cmd.Flags().GetFloat64(name); cmd.Flags().Changed(name) && (!isAmount(v) || v == 0) {
+			return usageError{fmt.Errorf("--%s must be above 0", name)}
+		}
+	}
+	return nil
+}
+
+// isAmount reports whether a flag's number is finite and not negative.
+func isAmount(v float64) bool { return v >= 0 && !math.IsInf(v, 1) }
+
+func (s *studyFlags) designed(cmd *cobra.Command, path string, allowed topology) (*study.Scope, error) {
+	n, err := s.in.networkWith(cmd, path, network.Options{AllowLoops: allowed == withLoops})
+	if err != nil {
+		return nil, err
+	}
+	return study.NewScope(path, func(string) rates.Limits { return rates.DefaultLimits() }, n), nil
+}
+
+func (s *studyFlags) learned(*cobra.Command) (*study.Scope, error) {
+	return nil, errors.New("--config is not available yet")
+}
+
+// writeHTML writes the page, if --html asks for one.
+func (s *studyFlags) writeHTML(cmd *cobra.Command, page func() chart.Report) error {
+	if s.html == "" {
+		return nil
+	}
+	return writeOutputFile(cmd, s.html, page().Write)
+}
