@@ -160,18 +160,21 @@ func (w *walker) claim(draft int32, here Ref) {
 		other.ID, w.feeder.ID, node.Name, nameList(path, 0))
 }
 
-// push queues the unvisited elements at a node: loads first, then by id, so that the order of the rows means nothing.
+// push queues the unvisited elements at a node in an order that owes nothing to that of the rows.
 func (w *walker) push(node, parent int32) {
 	from := len(w.stack)
 	w.takeEnds(node, func(i int32) { w.stack = append(w.stack, step{i, node, parent}) })
 	slices.SortFunc(w.stack[from:], func(a, b step) int {
 		x, y := &w.draft[a.draft], &w.draft[b.draft]
-		if (x.Type == Load) != (y.Type == Load) {
-			return cmp.Compare(x.Type, y.Type)
+		if first := cmp.Compare(nearness(x.Type), nearness(y.Type)); first != 0 {
+			return first
 		}
 		return strings.Compare(y.ID, x.ID)
 	})
 }
+
+// nearness puts a node's own loads, and then its laterals, before the line that goes on, so that lists read outwards.
+func nearness(t Type) int { return slices.Index([]Type{Fuse, Transformer, Load}, t) }
 
 // takeEnds empties a node's list, and passes on the elements not yet seen.
 func (w *walker) takeEnds(node int32, take func(draft int32)) {
