@@ -1,29 +1,16 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"gridrel/internal/render"
 	"gridrel/model/cutset"
-	"gridrel/model/network"
-	"gridrel/model/rnea"
 )
 
 // cutSetTextRows keeps a large mesh's cut sets from scrolling its indices away.
 const cutSetTextRows = 200
-
-// cutsetStudy assesses some feeders of n, or all, by minimal cut sets. Beside the figures
-// that RNEA has too, it returns the whole JSON and the table of cut sets.
-func cutsetStudy(n *network.Network, feeders ...*network.Feeder) (result rnea.Result, jsonValue any, extra []render.Table, err error) {
-	r, err := cutset.Assess(n, feeders...)
-	if err != nil {
-		return rnea.Result{}, nil, nil, fmt.Errorf("%s: %w", n.File, err)
-	}
-	return r.Plain(), r, []render.Table{cutSetTable(r)}, nil
-}
 
 func cutSetTable(r cutset.Result) render.Table {
 	t := render.Table{
