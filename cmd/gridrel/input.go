@@ -55,6 +55,7 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	f.StringVar(&o.ID, "id", "", "`NAME` of the "+kinds.assets()+" of a table with no such column")
 	if kinds&networkInput != 0 {
 		f.StringVar(&in.catalogue, "catalogue", "", "table `FILE` of the rates and times that fill a network's blanks")
+		f.StringVar(&o.LengthUnit, "length-unit", "", "`UNIT` of an OpenDSS model's lines that state none (default kft)")
 	}
 	if kinds&historyInput != 0 {
 		f.StringVar(&o.DateOrder, "date-order", "", "`ORDER` of dates such as 01/02/2024: dmy, mdy or ymd (default: detected)")
@@ -113,7 +114,7 @@ func (in *inputFlags) resolve() (table.Options, error) {
 		return o, err
 	}
 	if err := o.Validate(); err != nil {
-		keysAsFlags := strings.NewReplacer("\ndate_order:", "\n--date-order:", "\ncolumns:", "\n--column:", "\n", "\n--")
+		keysAsFlags := strings.NewReplacer("\ndate_order:", "\n--date-order:", "\nlength_unit:", "\n--length-unit:", "\ncolumns:", "\n--column:", "\n", "\n--")
 		return o, usageError{errors.New(keysAsFlags.Replace("\n" + err.Error())[1:])}
 	}
 	return o, nil
@@ -178,7 +179,7 @@ func (in *inputFlags) networkWith(cmd *cobra.Command, path string, build network
 // meant for that one, so they only apply if they spare this one an error or a warning.
 func sideFile[T any](read reader[T]) reader[T] {
 	return func(path string, o table.Options) (T, []string, error) {
-		value, warnings, err := read(path, table.Options{ID: o.ID, Strict: o.Strict, Progress: o.Progress})
+		value, warnings, err := read(path, table.Options{ID: o.ID, LengthUnit: o.LengthUnit, Strict: o.Strict, Progress: o.Progress})
 		if err == nil && len(warnings) == 0 || o.Sheet+o.Encoding+o.Delimiter+o.Decimal == "" && len(o.Columns) == 0 {
 			return value, warnings, err
 		}

@@ -102,10 +102,20 @@ func printNotes(cmd *cobra.Command, label string, notes []string) {
 }
 
 // writeOutputFile saves what write produces. It touches the file only once write has succeeded,
-// and never replaces one that is an argument of the command.
+// and never replaces one that the command reads.
 func writeOutputFile(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+	inputs := cmd.Flags().Args()
+	for _, name := range []string{"network", "tasks", "catalogue", "config"} {
+		if f := cmd.Flags().Lookup(name); f != nil {
+			inputs = append(slices.Clip(inputs), f.Value.String())
+		}
+	}
+	return writeFileOtherThan(cmd, inputs, path, write)
+}
+
+func writeFileOtherThan(cmd *cobra.Command, inputs []string, path string, write func(io.Writer) error) error {
 	if target, err := os.Stat(path); err == nil {
-		for _, arg := range cmd.Flags().Args() {
+		for _, arg := range inputs {
 			if input, err := os.Stat(arg); err == nil && os.SameFile(input, target) {
 				return usageError{fmt.Errorf("%s is an input of this command; write to another file", path)}
 			}

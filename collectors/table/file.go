@@ -184,7 +184,13 @@ func (f *file) finish() ([]string, error) {
 	case len(faults) == 0:
 		return f.listWarnings(), nil
 	case series && (f.badRows*tolerated <= f.rows || f.options.Lenient):
-		faults = append(faults, fmt.Sprintf("%s: what is unreadable in %d of %d rows was left out; --strict makes that an error", f.path, f.badRows, f.rows))
+		outcome := "their readable gases were kept if they have a date"
+		if f.kind() == outageSchema {
+			outcome = "they were left out, so the indices are too low"
+		} else if f.kind() == sampleSchema {
+			outcome = "their readable gases were kept"
+		}
+		faults = append(faults, fmt.Sprintf("%s: faults in %d of %d rows: %s; --strict makes this an error", f.path, f.badRows, f.rows, outcome))
 		return append(f.listWarnings(), faults...), nil
 	case series && f.badRows < f.rows:
 		faults = append(faults, fmt.Sprintf("%s: %d of %d rows have faults; mend them, or leave out what is unreadable with --lenient", f.path, f.badRows, f.rows))

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"gridrel/collectors/opendss"
 	"gridrel/model/network"
 )
 
@@ -41,8 +43,13 @@ func (r *record) keyword(c *column, known map[string]string) string {
 	return cmp.Or(known[key(text)], text)
 }
 
-// ReadNetwork reads a network table, and builds it. All that is wrong with its rows comes as one network.Faults.
+// ReadNetwork reads a network table, or an OpenDSS model if the name ends in .dss, and builds it.
+// All that is wrong with its rows comes as one network.Faults.
 func ReadNetwork(path string, o Options, build network.Options) (n *network.Network, warnings []string, err error) {
+	if strings.EqualFold(filepath.Ext(path), ".dss") {
+		n, err = opendss.Read(path, opendss.Options{Feeder: o.ID, LengthUnit: o.LengthUnit, Encoding: o.Encoding}, build)
+		return n, nil, err
+	}
 	build.File = path
 	f, err := open(path, o, networkSchema)
 	if err != nil {

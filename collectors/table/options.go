@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"gridrel/collectors/internal/textfile"
+	"gridrel/collectors/opendss"
 )
 
 // Options settle what a file does not say. The zero value detects everything.
@@ -35,6 +36,8 @@ type Options struct {
 	ID string `yaml:"id"`
 	// Device is the device of an outage log with no such column.
 	Device string `yaml:"device"`
+	// LengthUnit is the unit of an OpenDSS model's lines that state none, such as "km".
+	LengthUnit string `yaml:"length_unit"`
 	// Strict makes an error of any unreadable row, and of a heading that looks misspelt.
 	Strict bool `yaml:"strict"`
 	// Lenient reads a history however many of its rows are unreadable. By default one in ten may be.
@@ -70,6 +73,11 @@ func (o Options) Validate() error {
 	}
 	if o.DateOrder != "" && o.dateOrder() == 0 {
 		errs = append(errs, fmt.Errorf("date_order: %q is not dmy, mdy or ymd", o.DateOrder))
+	}
+	if o.LengthUnit != "" {
+		if err := opendss.CheckLengthUnit(o.LengthUnit); err != nil {
+			errs = append(errs, fmt.Errorf("length_unit: %w", err))
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		if !slices.ContainsFunc(schemas, func(s *schema) bool { return s.match(name).usable() }) {
