@@ -53,9 +53,14 @@ func (s *site) serveSnapshot(w http.ResponseWriter, _ *http.Request) {
 	}
 	w.Header().Set("Content-Type", "application/json")
 	if err := writeSnapshot(w, snap); err != nil {
-		s.logger.Warn("Could not send the whole snapshot", "err", err)
-		panic(http.ErrAbortHandler) // Breaks the connection, so that a part is never taken for the whole.
+		s.abort("snapshot", err)
 	}
+}
+
+// abort breaks the connection, so that part of an answer is never taken for the whole.
+func (s *site) abort(answer string, err error) {
+	s.logger.Warn("Could not send a whole answer", "answer", answer, "err", err)
+	panic(http.ErrAbortHandler)
 }
 
 // writeSnapshot encodes one asset at a time, so that each reader of a large fleet costs little memory.

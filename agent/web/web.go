@@ -5,9 +5,11 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
+	"gridrel/internal/chart"
 )
 
 // Agent is what the pages show. Its methods are called concurrently.
@@ -25,18 +27,37 @@ type Agent interface {
 type site struct {
 	agent  Agent
 	logger *slog.Logger
+	now    func() time.Time
+	// drawing holds a token for each page that is being worked out.
+	drawing chan struct{}
 }
+
+// maxDrawing keeps any number of readers from starving the intake of processor time and memory.
+const maxDrawing = 2
 
 // New returns the handler of every route. It passes /metrics to metrics.
 func New(agent Agent, metrics http.Handler, logger *slog.Logger) http.Handler {
-	s := &site{agent: agent, logger: logger}
+	return routes(agent, metrics, logger, time.Now)
+}
+
+func routes(agent Agent, metrics http.Handler, logger *slog.Logger, now func() time.Time) http.Handler {
+	s := &site{agent: agent, logger: logger, now: now, drawing: make(chan struct{}, maxDrawing)}
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", metrics)
 	mux.HandleFunc("GET /healthz", serveAlive)
 	mux.HandleFunc("GET /readyz", s.serveReady)
 	mux.HandleFunc("GET /api/v1/snapshot", s.serveSnapshot)
 	mux.HandleFunc("GET /api/v1/rejects", s.serveRejects)
-	mux.HandleFunc("GET /{$}", s.serveReady)
+	mux.HandleFunc("GET /maintenance.ics", s.serveCalendar)
+	mux.Handle("GET /{$}", s.page(overviewView))
+	mux.Handle("GET /feeders", s.page(feedersView))
+	mux.Handle("GET /transformers", s.page(transformersView))
+	mux.Handle("GET /feeder", s.page(s.feederView))
+	mux.Handle("GET /transformer", s.page(s.transformerView))
+	mux.Handle("GET /feeds", s.page(s.feedsView))
+	mux.Handle("GET /static/page.css", asset("text/css; charset=utf-8", chart.CSS+pageCSS))
+	mux.Handle("GET /static/page.js", asset("text/javascript; charset=utf-8", pageJS))
+	mux.Handle("GET /static/icon.svg", asset("image/svg+xml", iconSVG))
 	return secured(mux)
 }
 

@@ -1,0 +1,167 @@
+package web
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"gridrel/internal/chart"
+)
+
+// banner is a line at the top of a page about something that needs attention.
+type banner struct {
+	Tone       chart.Tone
+	Head, Text string
+	// Link, if set, leads to more.
+	Link string
+}
+
+// staleAfter is how late a scheduled recomputation may be before the figures count as stale.
+const staleAfter = 2 * time.Minute
+
+// addBanners lists what is wrong with the agent itself. They show on every page.
+func (p *page) addBanners() {
+	h := &p.Health
+	add := func(tone chart.Tone, doubt bool, head, text string) {
+		p.Banners = append(p.Banners, banner{tone, head, sentence(text), "feeds"})
+		p.Stale = p.Stale || doubt
+	}
+	if p.recomputeLate() {
+		add(chart.Bad, true, "These figures are stale.", "A recomputation was due "+p.Ago(h.RecomputeDue)+" and has not finished")
+	}
+	if broker := p.brokerCheck(); broker.Badge.Tone != chart.Good {
+		add(chart.Bad, true, "No live data.", "The broker is "+broker.State+", so new trips and samples are missing here")
+	}
+	if h.JournalError != "" {
+		add(chart.Bad, true, "Messages are not being stored.", h.JournalError)
+	}
+	if h.ReloadError != "" {
+		add(chart.Warn, false, "The last reload was refused.", "The settings of "+p.Minute(h.Loaded)+" are still in force")
+	}
+	if n := len(p.Snapshot.Failures); n > 0 {
+		add(chart.Warn, false, plural(n, "asset")+" could not be calculated.", "")
+	}
+	if n := p.Snapshot.Omitted.Transformers; n > 0 {
+		add(chart.Warn, false, plural(n, "transformer")+" left out.", "There are more than max_transformers allows")
+	}
+}
+
+func (p *page) recomputeLate() bool {
+	return !p.Health.RecomputeDue.IsZero() && p.now.Sub(p.Health.RecomputeDue) > staleAfter
+}
+
+// check is one line of the agent's health.
+type check struct {
+	Name, State, Detail string
+	Badge               badge
+}
+
+func newCheck(name string, tone chart.Tone, state, detail string) check {
+	return check{name, state, detail, badge{tone, state}}
+}
+
+func (p *page) brokerCheck() check {
+	b := p.Health.Broker
+	detail := b.Address
+	if b.Error != "" && (!b.Connected || !b.Subscribed) {
+		detail += ": " + b.Error
+	}
+	switch {
+	case !b.Connected:
+		return newCheck("Broker", chart.Bad, "not connected", detail)
+	case !b.Subscribed:
+		return newCheck("Broker", chart.Bad, "not delivering", "Connected, but not subscribed. "+detail)
+	}
+	return newCheck("Broker", chart.Good, "connected", detail)
+}
+
+func (p *page) messagesCheck() check {
+	m := p.Health.Messages
+	if m.Latest.IsZero() {
+		return newCheck("Messages", chart.Muted, "none yet", "Nothing has arrived since the agent started")
+	}
+	tone := chart.Good
+	if limit := p.Health.MaxSilence; limit > 0 && p.now.Sub(m.Latest) > limit {
+		tone = chart.Warn
+	}
+	return newCheck("Messages", tone, "last "+p.Ago(m.Latest), fmt.Sprintf("Since the start: %s stored, %s duplicate, %s rejected, %s ignored",
+		count(m.Stored), count(m.Duplicate), count(m.Rejected), count(m.Ignored)))
+}
+
+func (p *page) silenceCheck() check {
+	silent, unheard := 0, 0
+	for _, f := range p.Snapshot.Feeders {
+		if f.Silent {
+			silent++
+		} else if f.LastHeard == nil {
+			unheard++
+		}
+	}
+	switch limit := p.Health.MaxSilence; {
+	case silent > 0:
+		return newCheck("Feeders", chart.Warn, count(silent)+" silent", "Nothing heard for over "+span(limit))
+	case limit == 0:
+		return newCheck("Feeders", chart.Muted, "silence trusted", "Without max_silence, a dead feed looks like a quiet grid")
+	case unheard > 0:
+		return newCheck("Feeders", chart.Muted, count(unheard)+" not heard yet", "A feeder counts as silent after "+span(limit))
+	default:
+		return newCheck("Feeders", chart.Good, "all heard", "Each within the last "+span(limit))
+	}
+}
+
+func (p *page) journalCheck() check {
+	if p.Health.JournalError != "" {
+		return newCheck("Journal", chart.Bad, "not storing", p.Health.JournalError)
+	}
+	return newCheck("Journal", chart.Good, "storing", plural(p.Snapshot.Journal.Events, "event"))
+}
+
+func (p *page) recomputeCheck() check {
+	detail := "Next full run at " + p.Second(p.Health.RecomputeDue)
+	if p.recomputeLate() {
+		return newCheck("Recomputation", chart.Bad, "late", "Due at "+p.Second(p.Health.RecomputeDue))
+	}
+	if p.Health.Overruns > 0 {
+		detail += "; " + plural(p.Health.Overruns, "run") + " skipped because the one before was still going"
+	}
+	return newCheck("Recomputation", chart.Good, "on time", detail)
+}
+
+// Checks returns the agent's health, part by part.
+func (p *page) Checks() []check {
+	checks := []check{p.brokerCheck(), p.messagesCheck()}
+	if len(p.Snapshot.Feeders) > 0 {
+		checks = append(checks, p.silenceCheck())
+	}
+	checks = append(checks, p.journalCheck(), p.recomputeCheck())
+	if db := p.Health.InfluxDB; db != nil {
+		tone, state := chart.Good, "writing"
+		if db.Error != "" {
+			tone, state = chart.Warn, "not writing"
+		}
+		counts := fmt.Sprintf("%s waiting, %s refused, %s dropped. ", plural(db.PendingPoints, "point"), count(db.RefusedPoints), plural(db.DroppedSnapshots, "snapshot"))
+		checks = append(checks, newCheck("InfluxDB", tone, state, counts+sentence(db.Error)))
+	}
+	if p.Health.ReloadError != "" {
+		checks = append(checks, newCheck("Settings", chart.Warn, "reload refused", p.Health.ReloadError))
+	}
+	return checks
+}
+
+// feedTile sums the checks up for the overview.
+func (p *page) feedTile() tile {
+	t := tile{Label: "Feed", Value: "Live", Link: "feeds", Note: "No message since the start"}
+	if latest := p.Health.Messages.Latest; !latest.IsZero() {
+		t.Note = "Last message " + p.Ago(latest)
+	}
+	if n := p.Health.Messages.Rejected; n > 0 {
+		t.Note += ", " + count(n) + " rejected"
+	}
+	for _, c := range p.Checks() {
+		if c.Badge.Tone == chart.Bad || c.Badge.Tone == chart.Warn && t.Tone == "" {
+			t.Tone, t.Note = c.Badge.Tone, c.Name+": "+c.State
+			t.Value = cmp.Or(map[chart.Tone]string{chart.Bad: "Down"}[t.Tone], "Check")
+		}
+	}
+	return t
+}
