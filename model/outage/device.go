@@ -134,20 +134,14 @@ func (f *fold) listStale(d *device) {
 func (d *device) readRows(at int64) (timed []*opening) {
 	for _, m := range d.rows {
 		o := d.open(m)
-		o.logged = true
-		o.to = m.Until.UnixMicro()
-		hasEnd := !m.Until.IsZero() && o.to >= o.from
+		o.logged, o.to = true, o.from
 		switch {
 		case m.DateOnly:
-			if !hasEnd {
-				o.to = o.from
-			}
 			d.dateOnly = append(d.dateOnly, o)
-		case !hasEnd:
-			o.to = o.from
+		case m.Until.Before(m.Time):
 			d.endless = append(d.endless, o)
 		default:
-			if o.to > at {
+			if o.to = m.Until.UnixMicro(); o.to > at {
 				o.to = forever
 			}
 			timed = append(timed, o)

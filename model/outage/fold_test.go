@@ -20,7 +20,13 @@ import (
 
 var day1 = time.Date(2025, 3, 1, 0, 0, 0, 0, time.UTC)
 
-func every(*outage.Outage) bool { return true }
+func totals(h outage.History) outage.Totals {
+	all := make([]int, len(h.Outages))
+	for i := range all {
+		all[i] = i
+	}
+	return h.Totals(all)
+}
 
 // build reads lines of "feeder id type from to", with "-" for a blank, and a load's customers in place of to.
 func build(t *testing.T, table string) *network.Network {
@@ -200,7 +206,6 @@ func TestOutages(t *testing.T) {
 		{"a date pairs with its own kind", "00:00 SW date, 00:00 SW date planned, 10:00 SW log 11:00 planned", "00:00 SW 1000 ?, 10:00 SW 1000 3600s 1000h planned"},
 		{"a date and a momentary event", "00:00 SW date, 10:00 SW open, 10:00:02 SW closed", "00:00 SW 1000 ?, 10:00 SW 1000 brief"},
 		{"a date and the next day's outage", "00:00 SW date, 1+10:00 SW log 1+11:00", "00:00 SW 1000 ?, 10:00 SW 1000 3600s 1000h"},
-		{"dates with durations", "00:00 SW date 02:00, 00:00 SW date 01:00", "00:00 SW 1000 3600s 1000h, 00:00 SW 1000 7200s 2000h"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if got := tell(fold(t, twoFeeders, c.events)); got != c.want {
@@ -285,23 +290,23 @@ A L2 load a2 10`
 		t.Helper()
 		testenv.Near(t, what, *got, want, 1e-12)
 	}
-	x := fold(t, table, "10:00 CB open, 10:01 CB closed, 1+10:00 CB open, 1+10:05 CB closed, 2+10:00 CB open, 2+10:05:01 CB closed")[0].Totals(every)
+	x := totals(fold(t, table, "10:00 CB open, 10:01 CB closed, 1+10:00 CB open, 1+10:05 CB closed, 2+10:00 CB open, 2+10:05:01 CB closed")[0])
 	near("SAIFI", x.SAIFI(), 1)
 	near("SAIDI", x.SAIDIHours(), 301.0/3600)
 	near("MAIFI_E", x.MAIFIE(), 2)
 
-	x = fold(t, table, "10:00 CB open, 10:00:02 CB closed, 10:00:12 CB open, 10:00:14 CB closed, 10:00:24 CB lockout, 11:00:24 CB closed")[0].Totals(every)
+	x = totals(fold(t, table, "10:00 CB open, 10:00:02 CB closed, 10:00:12 CB open, 10:00:14 CB closed, 10:00:24 CB lockout, 11:00:24 CB closed")[0])
 	near("SAIFI", x.SAIFI(), 1)
 	near("MAIFI_E", x.MAIFIE(), 0)
 
-	x = fold(t, table, "10:00 CB open, 10:00:02 CB closed, 10:00:12 CB open, 10:00:14 CB closed")[0].Totals(every)
+	x = totals(fold(t, table, "10:00 CB open, 10:00:02 CB closed, 10:00:12 CB open, 10:00:14 CB closed")[0])
 	near("MAIFI", x.MAIFI(), 2)
 	near("MAIFI_E", x.MAIFIE(), 1)
 	if x.CAIDIHours() != nil || x.CAIFI() != nil || x.CTAIDIHours() != nil {
 		t.Error("there are means over no interruptions")
 	}
 
-	x = fold(t, table, "10:00 FU log 11:00, 1+10:00 FU log 1+11:00, 2+10:00 FU log 2+11:00")[0].Totals(every)
+	x = totals(fold(t, table, "10:00 FU log 11:00, 1+10:00 FU log 1+11:00, 2+10:00 FU log 2+11:00")[0])
 	near("SAIFI", x.SAIFI(), 0.3)
 	near("CAIFI", x.CAIFI(), 3)
 	near("CTAIDI", x.CTAIDIHours(), 3)
@@ -310,7 +315,7 @@ A L2 load a2 10`
 	near("CEMI-3", x.CEMI(3), 0.1)
 	near("CEMI-4", x.CEMI(4), 0)
 
-	x = fold(t, table, "00:00 CB date, 10:00 FU log")[0].Totals(every)
+	x = totals(fold(t, table, "00:00 CB date, 10:00 FU log")[0])
 	near("SAIFI", x.SAIFI(), 1.1)
 	if x.UnknownDurations != 2 || x.SAIDIHours() != nil || x.CAIDIHours() != nil || x.CTAIDIHours() != nil || x.ASAI(time.Hour) != nil {
 		t.Errorf("durations made only of unknown ones: %+v", x)

@@ -56,16 +56,14 @@ func (t *Totals) addByCount(k, customers int) {
 	t.ByCount[k] += customers
 }
 
-// Totals adds up the outages that keep accepts.
-func (h *History) Totals(keep func(*Outage) bool) Totals {
+// Totals adds up the Outages at some indexes.
+func (h *History) Totals(indexes []int) Totals {
 	t := Totals{Customers: h.Feeder.Customers}
 	counts := map[int32]int{}
-	for i := range h.Outages {
-		if keep(&h.Outages[i]) {
-			t.Count(&h.Outages[i])
-			for _, segment := range h.reach[i] {
-				counts[segment]++
-			}
+	for _, i := range indexes {
+		t.Count(&h.Outages[i])
+		for _, segment := range h.reach[i] {
+			counts[segment]++
 		}
 	}
 	for segment, count := range counts {

@@ -19,11 +19,14 @@ func DayOf(t time.Time, zone *time.Location) Day {
 	return Day(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
 }
 
-// NewYear returns the first instant of a year in a zone.
-func NewYear(year int, zone *time.Location) time.Time {
-	t := time.Date(year, time.January, 1, 0, 0, 0, 0, zone)
-	if t.Year() < year { // The clocks went forward at midnight.
+// StartOf returns the first instant of a month in a zone. Month 13 is the next January.
+func StartOf(year int, month time.Month, zone *time.Location) time.Time {
+	t := time.Date(year, month, 1, 0, 0, 0, 0, zone)
+	if t.Day() != 1 { // The clocks went forward at midnight.
 		_, t = t.ZoneBounds()
+	} else if began, _ := t.ZoneBounds(); t.Add(-time.Nanosecond).Day() == 1 { // They went back to midnight.
+		_, offset := began.Add(-time.Nanosecond).Zone()
+		t = time.Date(year, month, 1, 0, 0, -offset, 0, time.UTC).In(zone)
 	}
 	return t
 }

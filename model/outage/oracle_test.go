@@ -229,7 +229,7 @@ func (o *oracle) judge(feeder string, moments []moment) (v verdict, creditIsSure
 }
 
 func verdictOf(h *outage.History) verdict {
-	v := verdict{h.Totals(every), h.CustomersOut, map[name][2]int{}}
+	v := verdict{totals(*h), h.CustomersOut, map[name][2]int{}}
 	v.Totals.Outages = 0
 	for _, o := range h.Outages {
 		if d := (name{o.DeviceFeeder, o.Device}); o.Sustained {

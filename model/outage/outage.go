@@ -40,7 +40,7 @@ type Outage struct {
 	// Opening numbers the opening within one Fold. It has several Outages
 	// where its customers are on two feeders, or lost supply either side of midnight.
 	Opening int `json:"-"`
-	// CustomerOperations adds up the times that each customer lost supply.
+	// CustomerOperations adds up, for a momentary event, the times that each customer lost supply.
 	CustomerOperations int `json:"-"`
 }
 

@@ -56,25 +56,10 @@ func (s *sweep) finish(segment int32) {
 	}
 	r := s.enter(opening, class, segment, in.start, lasted)
 	r.end = max(r.end, end)
-	r.operations += in.spells * s.graph.segments[segment].customers
+	if class == brief {
+		r.operations += in.spells * s.graph.segments[segment].customers
+	}
 	r.ongoing = r.ongoing || in.dark
-}
-
-// recordDateOnly takes the row's duration on trust if it has one.
-func (f *fold) recordDateOnly(o *opening, segment int32) {
-	customers := f.graph.segments[segment].customers
-	if customers == 0 {
-		return
-	}
-	class, lasted := sustained, o.to-o.from
-	if lasted == 0 {
-		class = unmeasured
-	} else if lasted <= momentary {
-		class = brief
-	}
-	r := f.enter(o, class, segment, o.from, lasted)
-	r.end, r.dateOnly = o.to, true
-	r.operations += customers
 }
 
 func (f *fold) enter(o *opening, class class, segment int32, start, lasted int64) *record {

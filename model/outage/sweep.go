@@ -273,7 +273,9 @@ func (s *sweep) addDateOnly(d *device) {
 	s.actual.update([]int32{d.edge})
 	for _, o := range d.dateOnly {
 		for _, segment := range s.actual.lost {
-			s.recordDateOnly(o, segment)
+			if s.graph.segments[segment].customers > 0 {
+				s.enter(o, unmeasured, segment, o.from, 0).dateOnly = true
+			}
 		}
 		if len(o.records) == 0 {
 			h := &s.histories[d.feeder]

@@ -76,7 +76,7 @@ type feederStudy struct {
 	*calendar
 	in      *Input
 	history *outage.History
-	watch   *watch
+	watch   *Watch
 	// zones follows the network's Zones. A meshed feeder has one that stands for all of it.
 	zones []zone
 	// besides is this year's outages that no zone's faults account for: planned ones, and those through a tie.
@@ -96,7 +96,7 @@ const (
 
 func newCalendar(in *Input) *calendar {
 	local, at := in.At.In(in.Location), in.At.UnixMicro()
-	year := span{outage.NewYear(local.Year(), in.Location).UnixMicro(), outage.NewYear(local.Year()+1, in.Location).UnixMicro()}
+	year := span{outage.StartOf(local.Year(), time.January, in.Location).UnixMicro(), outage.StartOf(local.Year()+1, time.January, in.Location).UnixMicro()}
 	return &calendar{
 		year: year, yearToDate: span{year.from, at},
 		twelveMonths: span{min(year.from, local.AddDate(-1, 0, 0).UnixMicro()), at},
@@ -141,7 +141,7 @@ func study(in *Input) ([]*feederStudy, error) {
 		return nil, err
 	}
 	histories := outage.Fold(networks, in.Events, in.At, in.Location)
-	watches, periods := newWatches(in, histories), newCalendar(in)
+	watches, periods := Watches(*in, histories), newCalendar(in)
 	studies := make([]*feederStudy, len(in.Feeders))
 	for i, f := range in.Feeders {
 		studies[i] = &feederStudy{Feeder: f, calendar: periods, in: in, history: &histories[i], watch: &watches[i]}

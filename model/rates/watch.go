@@ -10,8 +10,8 @@ import (
 
 const never = math.MinInt64
 
-// watch is when one feeder's trips would have reached us. Only in that time does no news mean no trip.
-type watch struct {
+// Watch is when one feeder's trips would have reached us. Only in that time does no news mean no trip.
+type Watch struct {
 	history *outage.History
 	at      int64
 	// logged is the time that imported logs cover, and live the time that the feed does.
@@ -25,13 +25,14 @@ type watch struct {
 	stale     map[int32]spans
 }
 
-// newWatches returns the watch of each history, in one pass over the events.
-func newWatches(in *Input, histories []outage.History) []watch {
+// Watches returns the Watch of each history. They must be those of in.Events at in.At.
+// Of the rest of in, it reads only ObservedSince and MaxSilence.
+func Watches(in Input, histories []outage.History) []Watch {
 	at := in.At.UnixMicro()
-	watches := make([]watch, len(histories))
-	byID := make(map[string]*watch, len(histories))
+	watches := make([]Watch, len(histories))
+	byID := make(map[string]*Watch, len(histories))
 	for i := range histories {
-		watches[i] = watch{history: &histories[i], at: at, lastHeard: never, nextEvent: never}
+		watches[i] = Watch{history: &histories[i], at: at, lastHeard: never, nextEvent: never}
 		byID[histories[i].Feeder.ID] = &watches[i]
 	}
 	var everywhere []span
@@ -44,7 +45,7 @@ func newWatches(in *Input, histories []outage.History) []watch {
 		}
 	}
 	for i := range watches {
-		watches[i].settle(in, everywhere)
+		watches[i].settle(&in, everywhere)
 	}
 	return watches
 }
@@ -53,7 +54,7 @@ func spanOf(e *event.Event) span {
 	return span{e.Time.UnixMicro(), max(e.Time.UnixMicro(), e.Until.UnixMicro())}
 }
 
-func (w *watch) note(e *event.Event, listen bool) {
+func (w *Watch) note(e *event.Event, listen bool) {
 	s := spanOf(e)
 	switch {
 	case s.from > w.at:
@@ -75,7 +76,7 @@ func (w *watch) note(e *event.Event, listen bool) {
 }
 
 // settle puts what note collected in order, and works out the live time.
-func (w *watch) settle(in *Input, gaps []span) {
+func (w *Watch) settle(in *Input, gaps []span) {
 	w.logged, w.gaps = merge(w.logged, 0), merge(append(w.gaps, gaps...), 0)
 	w.listStale()
 	if in.ObservedSince.IsZero() {
@@ -93,7 +94,7 @@ func (w *watch) settle(in *Input, gaps []span) {
 	w.live = live.within(observed).without(w.gaps)
 }
 
-func (w *watch) listStale() {
+func (w *Watch) listStale() {
 	if len(w.history.Stale) > 0 {
 		w.stale = map[int32]spans{}
 	}
@@ -107,20 +108,26 @@ func (w *watch) listStale() {
 }
 
 // of returns when a monitored device was watched. A log also covers the time in which the feed did not.
-func (w *watch) of(element int32) spans {
+func (w *Watch) of(element int32) spans {
 	return w.live.without(w.stale[element]).union(w.logged)
+}
+
+// Share returns the part of a period that was watched, from 0 to 1.
+func (w *Watch) Share(from, to time.Time) float64 {
+	part, _ := w.share(span{from.UnixMicro(), to.UnixMicro()})
+	return part
 }
 
 // share returns the part of a period that was watched, and whether any of it was.
 // The monitored devices weigh by the customers that they feed. With none, only logs can tell.
-func (w *watch) share(period span) (part float64, ever bool) {
+func (w *Watch) share(period span) (part float64, ever bool) {
 	f := w.history.Feeder
 	var weights float64
 	for _, z := range f.Zones {
 		if f.Elements[z.Device].Monitored {
 			watched, touches := w.of(z.Device).share(period)
 			weight := float64(max(z.Customers, 1))
-			part, weights, ever = part+weight*watched, weights+weight, ever || touches
+			part, weights, ever = part+weight*Watched, weights+weight, ever || touches
 		}
 	}
 	if weights == 0 {
@@ -131,25 +138,8 @@ func (w *watch) share(period span) (part float64, ever bool) {
 
 // onlyNews reports whether a trip came out of a silence and was followed by one. Its own messages
 // would make a few minutes watched, and a trip in every few minutes is not the zone's rate.
-func (w *watch) onlyNews(start, end int64) bool {
+func (w *Watch) onlyNews(start, end int64) bool {
 	run, ok := w.heard.around(start)
 	return ok && run.from == start && run.to <= end && run.to < w.at && !w.logged.has(start)
 }
 
-// Watched is how much of a period a feeder's outages are known for.
-type Watched struct {
-	// Ratio is the part of the period, from 0 to 1.
-	Ratio float64
-	// Ever is false if there is nothing at all to go by.
-	Ever bool
-}
-
-// WatchedBetween says how well the feeder of each history was watched in a period that ends by in.At.
-// The histories are those of in.Events at that time. It does not read in.Feeders or in.Options.
-func WatchedBetween(in Input, histories []outage.History, from, to time.Time) []Watched {
-	watched := make([]Watched, len(histories))
-	for i, w := range newWatches(&in, histories) {
-		watched[i].Ratio, watched[i].Ever = w.share(span{from.UnixMicro(), to.UnixMicro()})
-	}
-	return watched
-}
