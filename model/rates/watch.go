@@ -127,7 +127,7 @@ func (w *Watch) share(period span) (part float64, ever bool) {
 		if f.Elements[z.Device].Monitored {
 			watched, touches := w.of(z.Device).share(period)
 			weight := float64(max(z.Customers, 1))
-			part, weights, ever = part+weight*Watched, weights+weight, ever || touches
+			part, weights, ever = part+weight*watched, weights+weight, ever || touches
 		}
 	}
 	if weights == 0 {

@@ -1,0 +1,115 @@
+package rates_test
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"gridrel/internal/eventgen"
+	"gridrel/internal/netgen"
+	"gridrel/model/event"
+	"gridrel/model/rates"
+)
+
+// randomInput has every kind of event on feeders with ties, around New Year.
+func randomInput(t *rapid.T) (rates.Input, *rand.Rand) {
+	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 1))
+	n := netgen.Must(netgen.Random(rng.Uint64(), 15))
+	const steps = 80
+	step := rapid.SampledFrom([]time.Duration{time.Minute, time.Hour, 5 * day}).Draw(t, "step")
+	from := newYear.Add(-step * steps / 4)
+	in := input(n, from.Add(step*time.Duration(rng.IntN(steps+20))), eventgen.Chaos(rng, n.Feeders, rng.IntN(120), from, step, steps))
+	in.ObservedSince, in.MaxSilence = from, step*time.Duration(rng.IntN(3)*4)
+	in.Options.PriorEvents, in.Options.IncludePlanned = float64(rng.IntN(3)), rng.IntN(2) == 0
+	return in, rng
+}
+
+func mustAssess(t *rapid.T, in rates.Input) []rates.Result {
+	results, err := rates.Assess(in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return results
+}
+
+func TestShuffledAndRepeatedEventsGiveTheSameResults(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		in, rng := randomInput(t)
+		given := slices.Clone(in.Events)
+		want := mustAssess(t, in)
+		if !slices.Equal(given, in.Events) {
+			t.Fatal("the events were changed")
+		}
+		for _, e := range given {
+			in.Events = append(in.Events, slices.Repeat([]event.Event{e}, rng.IntN(3))...)
+		}
+		rng.Shuffle(len(in.Events), func(i, j int) { in.Events[i], in.Events[j] = in.Events[j], in.Events[i] })
+		if diff := cmp.Diff(want, mustAssess(t, in)); diff != "" {
+			t.Fatal(diff)
+		}
+	})
+}
+
+func TestLaterEventsChangeNothing(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		in, _ := randomInput(t)
+		all := mustAssess(t, in)
+		in.Events = slices.DeleteFunc(in.Events, func(e event.Event) bool { return e.Time.After(in.At) })
+		for i, result := range mustAssess(t, in) {
+			if diff := cmp.Diff(all[i].Report, result.Report); diff != "" {
+				t.Fatal(diff)
+			}
+		}
+	})
+}
+
+// A hot pair, or agents that share a fleet out, may group the feeders differently.
+func TestAFeederAloneGivesTheSameReportAsInAGroup(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		in, _ := randomInput(t)
+		in.Events = slices.DeleteFunc(in.Events, func(e event.Event) bool { return len(e.Device) == 2 && e.Device[0] == 'T' })
+		for i, together := range mustAssess(t, in) {
+			alone := in
+			alone.Feeders = in.Feeders[i : i+1]
+			if diff := cmp.Diff(together.Report, mustAssess(t, alone)[0].Report); diff != "" {
+				t.Fatal(diff)
+			}
+		}
+	})
+}
+
+func TestReportsHoldTogether(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		in, _ := randomInput(t)
+		for _, result := range mustAssess(t, in) {
+			r := result.Report
+			if _, err := json.Marshal(result); err != nil { // NaN and infinities fail here.
+				t.Fatal(err)
+			}
+			ordered := func(what string, values ...*float64) {
+				values = slices.DeleteFunc(values, func(v *float64) bool { return v == nil })
+				for i := 1; i < len(values); i++ {
+					if *values[i-1] > *values[i]+1e-9 {
+						t.Fatalf("%s: %g is above %g", what, *values[i-1], *values[i])
+					}
+				}
+			}
+			zero, one := new(0.0), new(1.0)
+			ordered("SAIFI band", zero, r.ObservedYTD.SAIFI, r.ProjectedP5.SAIFI, r.ProjectedP95.SAIFI)
+			ordered("SAIDI band", zero, r.ObservedYTD.SAIDIHours, r.ProjectedP5.SAIDIHours, r.ProjectedP95.SAIDIHours)
+			ordered("SAIFI", r.ObservedYTD.SAIFI, r.Projected.SAIFI)
+			ordered("SAIDI", r.ObservedYTD.SAIDIHours, r.Projected.SAIDIHours)
+			ordered("periods", r.ObservedYTD.SAIFI, r.Observed12M.SAIFI)
+			ordered("watched", zero, &r.WatchedRatio, one)
+			ordered("customers out", zero, new(float64(r.CustomersOut)/float64(r.Customers)), one)
+			if *r.ProjectedP5.SAIFI > r.Limits.SAIFI+1e-9 && *r.Exceedance.SAIFI < 0.95 || *r.ProjectedP95.SAIFI <= r.Limits.SAIFI && *r.Exceedance.SAIFI > 0.05 {
+				t.Fatalf("a chance of %g with a band of %g to %g", *r.Exceedance.SAIFI, *r.ProjectedP5.SAIFI, *r.ProjectedP95.SAIFI)
+			}
+		}
+	})
+}
