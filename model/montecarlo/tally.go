@@ -157,7 +157,11 @@ func (t *tally) histogram(years int64) Histogram {
 		_, exponent := math.Frexp(reach)
 		width = max(math.Ldexp(1, exponent)/maxBins, 2*smallest)
 	}
-	counts := make([]int64, int(reach/width)+1)
+	bins := 1
+	if reach > 0 {
+		bins = (int(reach/width) + 2) &^ 1 // An even number, so that a reader can join them in pairs.
+	}
+	counts := make([]int64, bins)
 	zero := t.zeroYears(years)
 	counts[0] = zero
 	var beyond int64

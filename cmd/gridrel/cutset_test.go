@@ -1,0 +1,87 @@
+package main
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gridrel/internal/testenv"
+)
+
+func topologyExample(name string) string {
+	return filepath.Join(testenv.Root(), "examples", "topologies", name+".csv")
+}
+
+type cutSetOutput struct {
+	System struct {
+		Customers int
+		SAIFI     float64
+	}
+	Feeders []struct {
+		LoadPoints []struct {
+			Rate    float64
+			CutSets []struct{ Elements []string } `json:"cut_sets"`
+		} `json:"load_points"`
+	}
+}
+
+func TestTopologiesCanBeCompared(t *testing.T) {
+	var saifi []float64
+	for _, name := range []string{"mesh", "spindle", "ring", "radial"} {
+		got := cliJSON[cutSetOutput](t, "feeder", topologyExample(name), "--method", "cutset")
+		if got.System.Customers != 4000 {
+			t.Errorf("%s has %d customers, want the same 4000 as the others", name, got.System.Customers)
+		}
+		saifi = append(saifi, got.System.SAIFI)
+	}
+	if !slices.IsSorted(saifi) || saifi[0] <= 0 {
+		t.Errorf("from mesh to radial, SAIFI is %v", saifi)
+	}
+	// An arm is a breaker and 2 km of cable to its first load, then a switch and 2 km to its second.
+	const near, far = 0.004 + 0.14, 0.003 + 0.14
+	testenv.Near(t, "radial SAIFI", saifi[3], near+far/2, 1e-12)
+	const ring = 2*(near+far) + 0.07
+	testenv.Near(t, "ring SAIFI", saifi[2], (near*(ring-near)+(near+far)*(ring-near-far))/2*20/8760, 1e-15)
+	open := cliJSON[cutSetOutput](t, "feeder", topologyExample("spindle-open"))
+	testenv.Near(t, "SAIFI of the spindle run open", open.System.SAIFI, near+far, 1e-12)
+}
+
+func TestCutSetsOfTheBridge(t *testing.T) {
+	path := testenv.WriteFile(t, t.TempDir(), "bridge.csv", `feeder,id,type,from,to,length_km,customers
+F,S,source,,s,,
+F,1,line,s,a,1,
+F,2,line,s,b,1,
+F,3,line,a,t,1,
+F,4,line,b,t,1,
+F,5,line,a,b,1,
+F,LP,load,t,,,1
+`)
+	var got []string
+	for _, set := range cliJSON[cutSetOutput](t, "feeder", path, "--method", "cutset").Feeders[0].LoadPoints[0].CutSets {
+		got = append(got, strings.Join(set.Elements, " + "))
+	}
+	want := []string{"1 + 2", "3 + 4", "1 + 4 + 5", "2 + 3 + 5"}
+	if !slices.Equal(got, want) {
+		t.Errorf("cut sets = %q, want %q", got, want)
+	}
+	text := cliOK(t, "feeder", path, "--method", "cutset")
+	for _, part := range append(want, "flatters a radial part", "0.0000274") {
+		if !strings.Contains(text, part) {
+			t.Errorf("no %q in:\n%s", part, text)
+		}
+	}
+}
+
+func TestCutSetNamesTheOtherFeeder(t *testing.T) {
+	path := testenv.WriteFile(t, t.TempDir(), "ring.csv", `feeder,id,type,from,to,length_km,customers
+East,S,source,,e,,
+East,L,line,e,m,1,
+East,LP,load,m,,,1
+West,S,source,,w,,
+West,L,line,w,m,1,
+`)
+	if text := cliOK(t, "feeder", path, "--method", "cutset", "--feeder", "East"); !strings.Contains(text, "L + L (West)") {
+		t.Errorf("got:\n%s", text)
+	}
+}
