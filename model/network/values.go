@@ -90,7 +90,7 @@ func (c *rowCheck) number(column Column, name string, cell *float64, applies boo
 	if !c.use(column, name, applies, idle) {
 		return 0
 	}
-	return *cell + 0 // Adding zero turns -0 into 0.
+	return math.Abs(*cell) // So that -0 is never printed.
 }
 
 func (c *rowCheck) kind(r *Row) {

@@ -233,7 +233,11 @@ func (w *walker) reportIsland(island []int32) {
 func (w *walker) loop(a, b int32) string {
 	elements := w.feeder.Elements
 	var left, right []string
-	for a != b && len(left)+len(right) < maxNamed {
+	most := maxNamed
+	if len(w.faults) > maxListed {
+		most = 2
+	}
+	for a != b && len(left)+len(right) < most {
 		// A parent has a lower index than its children, so the higher of the two is not the common ancestor.
 		if a > b {
 			left, a = append(left, elements[a].ID), elements[a].Parent
