@@ -14,13 +14,14 @@ func (f *Feeder) divide() {
 			e.Zone, e.Section = f.Elements[e.Parent].Zone, f.Elements[e.Parent].Section
 		}
 		if e.Type == Source || e.Type.Device() {
-			f.Sections = append(f.Sections, Section{Device: int32(i), Parent: e.Section, Backfeed: None})
+			f.Sections = append(f.Sections, Section{Device: int32(i), Parent: e.Section, Backfeed: None, SwitchingH: e.SwitchingH, SuccessProb: e.SuccessProb})
 			e.Section = int32(len(f.Sections) - 1)
 		}
 		if e.Type == Source || e.Type.Protective() {
 			f.addZone(int32(i))
 		}
-		f.Zones[e.Zone].Customers += int(e.Customers)
+		count(&f.Loads, e.Type == Load)
+		f.Sections[e.Section].Customers += int(e.Customers)
 		f.LengthKM += e.LengthKM
 		f.LoadKW += e.LoadKW
 		f.HasLoad = f.HasLoad || e.Has(ColumnLoad)
@@ -29,8 +30,11 @@ func (f *Feeder) divide() {
 		parent := &f.Elements[f.Elements[i].Parent]
 		parent.End = max(parent.End, f.Elements[i].End)
 	}
-	for z := len(f.Zones) - 1; z > 0; z-- {
-		f.Zones[f.Zones[z].Parent].Customers += f.Zones[z].Customers
+	for s := len(f.Sections) - 1; s > 0; s-- {
+		f.Sections[f.Sections[s].Parent].Customers += f.Sections[s].Customers
+	}
+	for z := range f.Zones {
+		f.Zones[z].Customers = f.Sections[f.Elements[f.Zones[z].Device].Section].Customers
 	}
 	f.Customers = f.Zones[0].Customers
 }

@@ -57,6 +57,8 @@ type Feeder struct {
 	// Its tree then only spans it, with each element that closes a loop as a leaf: follow From and To instead.
 	Meshed bool
 
+	// Loads counts the load points.
+	Loads     int
 	Customers int
 	LengthKM  float64
 	// LoadKW sums the loads that are known. It is unknown itself unless HasLoad.
@@ -92,6 +94,9 @@ type Section struct {
 	// Backfeed indexes in Feeder.Ties the tie that supplies all under Device while the Parent
 	// section is isolated, or is None. It is the fastest such tie, and then the surest.
 	Backfeed int32
+	// SwitchingH and SuccessProb repeat Device's, and Customers counts all who are under it.
+	SwitchingH, SuccessProb float64
+	Customers               int
 }
 
 // TieEnd is one end of a normally open tie.

@@ -48,7 +48,7 @@ func NewExposure(f *network.Feeder, weight Weight) (*Exposure, error) {
 	x.waiting, x.under = weigh(f, weight)
 	for s := int32(1); s < int32(len(f.Sections)); s++ {
 		parent := f.Sections[s].Parent
-		x.outside[s] = passes(f, s) * (x.under[parent] - x.under[s] + x.outside[parent])
+		x.outside[s] = passes(&f.Sections[s]) * (x.under[parent] - x.under[s] + x.outside[parent])
 		timeH, success, ok := backfeed(f, s)
 		x.waiting[parent] += (1 - success) * x.under[s]
 		if ok {
@@ -108,7 +108,7 @@ func (x *Exposure) PerYear(element int32) Impact {
 
 func (x *Exposure) impact(e *network.Element, repairH float64) Impact {
 	s := e.Section
-	hours := x.waiting[s]*repairH + x.outside[s]*min(isolationH(x.feeder, s), repairH)
+	hours := x.waiting[s]*repairH + x.outside[s]*min(x.feeder.Sections[s].SwitchingH, repairH)
 	from, at, to := x.transfers.place(s, repairH)
 	if at > from {
 		hours += x.quickerH[at-1]

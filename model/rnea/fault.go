@@ -18,15 +18,8 @@ func sustainedFaults(f *network.Feeder, e *network.Element) [2]fault {
 	return faults
 }
 
-// isolationH returns the time to open a section's device.
-func isolationH(f *network.Feeder, section int32) float64 {
-	return f.Elements[f.Sections[section].Device].SwitchingH
-}
-
 // passes returns the chance that a fault which reaches a section's device gets past it. A switch stops none.
-func passes(f *network.Feeder, section int32) float64 {
-	return 1 - f.Elements[f.Sections[section].Device].SuccessProb
-}
+func passes(s *network.Section) float64 { return 1 - s.SuccessProb }
 
 // backfeed returns how soon, and how surely, a tie can feed a section while the one above is isolated.
 func backfeed(f *network.Feeder, section int32) (timeH, success float64, ok bool) {
@@ -34,7 +27,7 @@ func backfeed(f *network.Feeder, section int32) (timeH, success float64, ok bool
 	if k == network.None {
 		return 0, 0, false
 	}
-	return max(isolationH(f, section), f.Ties[k].SwitchingH), f.Ties[k].SuccessProb, true
+	return max(f.Sections[section].SwitchingH, f.Ties[k].SwitchingH), f.Ties[k].SuccessProb, true
 }
 
 // transfers holds, for each section, the sorted times in which the sub-feeders that hang on it can be fed from behind.

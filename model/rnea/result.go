@@ -75,20 +75,54 @@ type Equivalent struct {
 // Summarize completes load points that have their Element, Rate, UnavailabilityH and MomentaryRate,
 // whatever method found them, and returns the feeder's assessment, which keeps the slice.
 func Summarize(f *network.Feeder, points []LoadPoint) Feeder {
-	var sum totals
-	for i := range points {
-		p := &points[i]
-		e := &f.Elements[p.Element]
-		p.ID, p.Customers, p.OutageH = e.ID, int(e.Customers), ratio(p.UnavailabilityH, p.Rate)
-		if e.Has(network.ColumnLoad) {
-			p.LoadKW, p.ENSKWh = new(e.LoadKW), new(e.LoadKW*p.UnavailabilityH)
-		}
-		sum.add(p)
-	}
 	if points == nil {
 		points = []LoadPoint{}
 	}
-	out := Feeder{ID: f.ID, Indices: sum.indices(), LengthKM: f.LengthKM, LoadPoints: points, Equivalents: []Equivalent{}}
+	s := newSummary(points)
+	for i := range points {
+		s.name(i, points[i].Element, &f.Elements[points[i].Element])
+		s.add(i)
+	}
+	return s.feeder(f, []Equivalent{})
+}
+
+// summary completes load points and adds them up.
+type summary struct {
+	points []LoadPoint
+	// optional holds what the points' pointers point to, in one allocation.
+	optional []optionalFigures
+	totals
+}
+
+type optionalFigures struct{ outageH, loadKW, ensKWh float64 }
+
+func newSummary(points []LoadPoint) summary {
+	return summary{points: points, optional: make([]optionalFigures, len(points))}
+}
+
+// name gives a point what the table says of it.
+func (s *summary) name(point int, element int32, e *network.Element) {
+	p := &s.points[point]
+	p.ID, p.Element, p.Customers = e.ID, element, int(e.Customers)
+	if e.Has(network.ColumnLoad) {
+		s.optional[point].loadKW, p.LoadKW = e.LoadKW, &s.optional[point].loadKW
+	}
+}
+
+// add counts a named point that has its figures.
+func (s *summary) add(point int) {
+	p, optional := &s.points[point], &s.optional[point]
+	if p.Rate > 0 {
+		optional.outageH, p.OutageH = p.UnavailabilityH/p.Rate, &optional.outageH
+	}
+	if p.LoadKW != nil {
+		optional.ensKWh, p.ENSKWh = optional.loadKW*p.UnavailabilityH, &optional.ensKWh
+	}
+	s.include(p.Customers, Impact{p.Rate, p.UnavailabilityH, p.MomentaryRate}, p.ENSKWh)
+}
+
+func (s *summary) feeder(f *network.Feeder, equivalents []Equivalent) Feeder {
+	out := Feeder{ID: f.ID, Indices: s.indices(), LengthKM: f.LengthKM, LoadPoints: s.points, Equivalents: equivalents}
 	if f.HasLoad {
 		out.LoadKW = new(f.LoadKW)
 	}
@@ -97,37 +131,49 @@ func Summarize(f *network.Feeder, points []LoadPoint) Feeder {
 
 // Combine returns the indices of several feeders together.
 func Combine(feeders []Feeder) Indices {
-	var sum totals
-	for i := range feeders {
-		for k := range feeders[i].LoadPoints {
-			sum.add(&feeders[i].LoadPoints[k])
-		}
+	if len(feeders) == 1 {
+		return feeders[0].Indices
 	}
-	return sum.indices()
+	var sum totals
+	momentaryKnown := true
+	for i := range feeders {
+		var each Impact
+		x := &feeders[i].Indices
+		if x.Customers > 0 {
+			each.Interruptions, each.Hours = *x.SAIFI, *x.SAIDIH
+			if momentaryKnown = momentaryKnown && x.MAIFIE != nil; momentaryKnown {
+				each.Momentary = *x.MAIFIE
+			}
+		}
+		sum.include(x.Customers, each, x.ENSKWh)
+	}
+	all := sum.indices()
+	if !momentaryKnown {
+		all.MAIFIE = nil
+	}
+	return all
 }
 
 type totals struct {
-	customers                               int
-	interruptions, hours, momentary, ensKWh float64
-	hasLoad                                 bool
+	customers int
+	impact    Impact
+	ensKWh    float64
+	hasLoad   bool
 }
 
-func (t *totals) add(p *LoadPoint) {
-	n := float64(p.Customers)
-	t.customers += p.Customers
-	t.interruptions += n * p.Rate
-	t.hours += n * p.UnavailabilityH
-	t.momentary += n * p.MomentaryRate
-	if p.ENSKWh != nil {
-		t.ensKWh, t.hasLoad = t.ensKWh+*p.ENSKWh, true
+func (t *totals) include(customers int, each Impact, ensKWh *float64) {
+	t.customers += customers
+	t.impact = t.impact.Plus(each.Times(float64(customers)))
+	if ensKWh != nil {
+		t.ensKWh, t.hasLoad = t.ensKWh+*ensKWh, true
 	}
 }
 
 func (t *totals) indices() Indices {
 	n := float64(t.customers)
 	out := Indices{
-		Customers: t.customers, SAIFI: ratio(t.interruptions, n), SAIDIH: ratio(t.hours, n),
-		CAIDIH: ratio(t.hours, t.interruptions), ASUI: ratio(t.hours, n*HoursPerYear), MAIFIE: ratio(t.momentary, n),
+		Customers: t.customers, SAIFI: ratio(t.impact.Interruptions, n), SAIDIH: ratio(t.impact.Hours, n),
+		CAIDIH: ratio(t.impact.Hours, t.impact.Interruptions), ASUI: ratio(t.impact.Hours, n*HoursPerYear), MAIFIE: ratio(t.impact.Momentary, n),
 	}
 	if out.ASUI != nil {
 		out.ASAI = new(1 - *out.ASUI)

@@ -47,8 +47,8 @@ func cautions(f *Feeder) []string {
 	if f.Customers == 0 {
 		notes = append(notes, fmt.Sprintf("Feeder %q has no customers, so it has no indices per customer.", f.ID))
 	}
-	if slices.ContainsFunc(f.LoadPoints, func(p LoadPoint) bool { return p.UnavailabilityH > overlapH }) {
-		notes = append(notes, fmt.Sprintf("Feeder %q has loads that are out for over a tenth of the year. The method takes outages "+
+	if f.SAIDIH != nil && *f.SAIDIH > overlapH {
+		notes = append(notes, fmt.Sprintf("Feeder %q has its customers out for over a tenth of the year. The method takes outages "+
 			"never to overlap, and so overstates them here: check the units of length_km and failure_rate.", f.ID))
 	}
 	return notes
@@ -65,131 +65,149 @@ type fold struct {
 	// own is the section's faults as its loads see them, and isolatedH their hours for loads outside it.
 	own       series
 	isolatedH float64
-	// below is the sub-feeders that hang on the section, and up is all under its device as seen from above.
-	below, up series
+	// below is the sub-feeders that hang on the section, and passed is those of them that the way down has passed.
+	below, passed series
 	// upstream is everything that is not under its device.
 	upstream series
 }
 
+// up returns all that is under the section's device, as the section above sees it.
+func (s *fold) up(section *network.Section) series {
+	return s.below.plus(series{s.own.rate, s.isolatedH}).times(passes(section))
+}
+
 func (s *fold) head() series { return s.upstream.plus(s.own).plus(s.below) }
+
+// folding is the work on one feeder. It reads the elements only once, as those of a large feeder do not fit in a cache.
+type folding struct {
+	feeder    *network.Feeder
+	folds     []fold
+	transfers transfers
+	// For each transfer time, slowerRate sums the faults that take longer to repair, and fedH the hours
+	// a year that the section's faults cost a load which can be fed from behind in that time.
+	slowerRate, fedH []float64
+	// momentary holds the temporary faults that each zone's device clears by reclosing, and later all that its loads see.
+	momentary []float64
+
+	summary     summary
+	homes       []home
+	equivalents []Equivalent
+}
+
+// home is where a load point is.
+type home struct{ section, zone int32 }
 
 // AssessFeeder returns one feeder's load points, indices and equivalents.
 func AssessFeeder(f *network.Feeder) (Feeder, error) {
 	if err := needRadial(f); err != nil {
 		return Feeder{}, err
 	}
-	folds := make([]fold, len(f.Sections))
-	transfers := newTransfers(f)
-	fedH := foldSections(f, folds, transfers)
-	foldUp(f, folds)
-	foldDown(f, folds, transfers, fedH)
-
-	out := Summarize(f, loadPoints(f, folds))
-	out.Equivalents = equivalents(f, folds)
-	return out, nil
+	t := newTransfers(f)
+	w := &folding{
+		feeder: f, folds: make([]fold, len(f.Sections)), transfers: t,
+		slowerRate: make([]float64, len(t.timesH)), fedH: make([]float64, len(t.timesH)), momentary: make([]float64, len(f.Zones)),
+		summary: newSummary(make([]LoadPoint, f.Loads)), homes: make([]home, 0, f.Loads), equivalents: make([]Equivalent, len(f.Sections)-1),
+	}
+	w.readElements()
+	w.sumTransfers()
+	w.foldUp()
+	w.foldDown()
+	for z := 1; z < len(f.Zones); z++ {
+		w.momentary[z] += w.momentary[f.Zones[z].Parent]
+	}
+	for i, at := range w.homes {
+		p, seen := &w.summary.points[i], w.folds[at.section].head()
+		p.Rate, p.UnavailabilityH, p.MomentaryRate = seen.rate, seen.hours, w.momentary[at.zone]
+		w.summary.add(i)
+	}
+	return w.summary.feeder(f, w.equivalents), nil
 }
 
-// foldSections sums each section's own faults. It returns, for each transfer time,
-// the hours a year that those faults cost a load that can be fed from behind in that time.
-func foldSections(f *network.Feeder, folds []fold, t transfers) []float64 {
-	// Each fault goes to the last time that beats its repair, and to the first that does not.
-	slowerRate, quickerH := make([]float64, len(t.timesH)), make([]float64, len(t.timesH))
+func (w *folding) readElements() {
+	f := w.feeder
 	for i := range f.Elements {
 		e := &f.Elements[i]
-		s := &folds[e.Section]
-		stretch := f.Zones[e.Zone].Learned.DurationFactor
+		switch {
+		case e.Type == network.Load:
+			w.summary.name(len(w.homes), int32(i), e)
+			w.homes = append(w.homes, home{e.Section, e.Zone})
+			continue
+		case e.Type.Device():
+			w.equivalents[e.Section-1].ID, w.equivalents[e.Section-1].Type = e.ID, e.Type
+		}
+		zone := &f.Zones[e.Zone]
+		if zone.Recloser != network.None {
+			w.momentary[zone.Recloser] += e.TemporaryFaults()
+		}
 		for _, fault := range sustainedFaults(f, e) {
-			if fault.rate == 0 {
-				continue
-			}
-			weight := fault.rate * stretch
-			s.own = s.own.plus(series{fault.rate, weight * fault.repairH})
-			s.isolatedH += weight * min(isolationH(f, e.Section), fault.repairH)
-			from, at, to := t.place(e.Section, fault.repairH)
-			if at > from {
-				slowerRate[at-1] += weight
-			}
-			if at < to {
-				quickerH[at] += weight * fault.repairH
+			if fault.rate > 0 {
+				w.addFault(e.Section, fault, zone.Learned.DurationFactor)
 			}
 		}
 	}
-	for s := range folds {
+}
+
+func (w *folding) addFault(section int32, fault fault, durationFactor float64) {
+	s, weight := &w.folds[section], fault.rate*durationFactor
+	s.own = s.own.plus(series{fault.rate, weight * fault.repairH})
+	s.isolatedH += weight * min(w.feeder.Sections[section].SwitchingH, fault.repairH)
+	// The fault goes to the last transfer time that beats its repair, and to the first that does not.
+	from, at, to := w.transfers.place(section, fault.repairH)
+	if at > from {
+		w.slowerRate[at-1] += weight
+	}
+	if at < to {
+		w.fedH[at] += weight * fault.repairH
+	}
+}
+
+// sumTransfers spreads each fault from the two times that it went to over all the section's others.
+func (w *folding) sumTransfers() {
+	t := w.transfers
+	for s := range w.folds {
 		from, to := t.start[s], t.start[s+1]
 		for k := from + 1; k < to; k++ {
-			quickerH[k] += quickerH[k-1]
+			w.fedH[k] += w.fedH[k-1]
 		}
 		rate := 0.0
 		for k := to - 1; k >= from; k-- {
-			rate += slowerRate[k]
-			quickerH[k] += rate * t.timesH[k]
+			rate += w.slowerRate[k]
+			w.fedH[k] += rate * t.timesH[k]
 		}
 	}
-	return quickerH
 }
 
 // foldUp makes each sub-feeder one series element. It also leaves in upstream the sum of its later
 // siblings, to which foldDown adds the earlier ones: subtracting from their total would lose digits.
-func foldUp(f *network.Feeder, folds []fold) {
-	for i := len(folds) - 1; i > 0; i-- {
-		s, above := &folds[i], &folds[f.Sections[i].Parent]
-		s.up = s.below.plus(series{s.own.rate, s.isolatedH}).times(passes(f, int32(i)))
+func (w *folding) foldUp() {
+	for i := len(w.folds) - 1; i > 0; i-- {
+		section := &w.feeder.Sections[i]
+		s, above := &w.folds[i], &w.folds[section.Parent]
 		s.upstream = above.below
-		above.below = above.below.plus(s.up)
+		above.below = above.below.plus(s.up(section))
 	}
 }
 
-func foldDown(f *network.Feeder, folds []fold, t transfers, fedH []float64) {
-	earlier := make([]series, len(folds))
-	for i := 1; i < len(folds); i++ {
-		parent := f.Sections[i].Parent
-		s, above := &folds[i], &folds[parent]
-		fromAbove := above.own
+func (w *folding) foldDown() {
+	f := w.feeder
+	for i := 1; i < len(w.folds); i++ {
+		section := &f.Sections[i]
+		s, above := &w.folds[i], &w.folds[section.Parent]
+		fromAbove, up := above.own, s.up(section)
 		if timeH, success, ok := backfeed(f, int32(i)); ok {
-			_, at, _ := t.place(parent, timeH)
-			fromAbove.hours = success*fedH[at] + (1-success)*above.own.hours
+			_, at, _ := w.transfers.place(section.Parent, timeH)
+			fromAbove.hours = success*w.fedH[at] + (1-success)*above.own.hours
 		}
-		s.upstream = s.upstream.plus(earlier[parent]).plus(above.upstream).plus(fromAbove)
-		earlier[parent] = earlier[parent].plus(s.up)
-	}
-}
+		s.upstream = s.upstream.plus(above.passed).plus(above.upstream).plus(fromAbove)
+		above.passed = above.passed.plus(up)
 
-func loadPoints(f *network.Feeder, folds []fold) []LoadPoint {
-	loads := 0
-	momentary := make([]float64, len(f.Zones))
-	for i := range f.Elements {
-		e := &f.Elements[i]
-		if e.Type == network.Load {
-			loads++
-		} else if recloser := f.Zones[e.Zone].Recloser; recloser != network.None {
-			momentary[recloser] += e.TemporaryFaults()
+		e, head := &w.equivalents[i-1], s.head()
+		e.Above, e.Customers = f.Elements[0].ID, section.Customers
+		if section.Parent > 0 {
+			e.Above = w.equivalents[section.Parent-1].ID
 		}
+		e.Rate, e.UnavailabilityH = up.rate, up.hours
+		e.UpstreamRate, e.UpstreamUnavailabilityH = s.upstream.rate, s.upstream.hours
+		e.HeadRate, e.HeadUnavailabilityH = head.rate, head.hours
 	}
-	for z := 1; z < len(f.Zones); z++ {
-		momentary[z] += momentary[f.Zones[z].Parent]
-	}
-	points := make([]LoadPoint, 0, loads)
-	for i := range f.Elements {
-		if e := &f.Elements[i]; e.Type == network.Load {
-			seen := folds[e.Section].head()
-			points = append(points, LoadPoint{Element: int32(i), Rate: seen.rate, UnavailabilityH: seen.hours, MomentaryRate: momentary[e.Zone]})
-		}
-	}
-	return points
-}
-
-func equivalents(f *network.Feeder, folds []fold) []Equivalent {
-	_, customers := weigh(f, Customers)
-	out := make([]Equivalent, len(folds)-1)
-	for i := 1; i < len(folds); i++ {
-		s, section := &folds[i], f.Sections[i]
-		device, head := &f.Elements[section.Device], s.head()
-		out[i-1] = Equivalent{
-			ID: device.ID, Type: device.Type, Above: f.Elements[f.Sections[section.Parent].Device].ID, Customers: int(customers[i]),
-			Rate: s.up.rate, UnavailabilityH: s.up.hours,
-			UpstreamRate: s.upstream.rate, UpstreamUnavailabilityH: s.upstream.hours,
-			HeadRate: head.rate, HeadUnavailabilityH: head.hours,
-		}
-	}
-	return out
 }

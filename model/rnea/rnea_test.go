@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gridrel/collectors/table"
 	"gridrel/internal/netgen"
@@ -160,28 +161,37 @@ func TestADeepChainNeedsNoStack(t *testing.T) {
 	testenv.Near(t, "SAIDI", saidiH, *r.System.SAIDIH, 1e-9*saidiH)
 }
 
-// BenchmarkScaling reports as "ratio" the time for 100,000 elements over that for 10,000.
+// BenchmarkScaling reports the median time for 10,000 and for 100,000 elements, and their ratio. It takes
+// turns between ten runs of the one and one of the other, so that whatever else the machine does weighs on both alike.
 func BenchmarkScaling(b *testing.B) {
 	for _, shape := range []struct {
 		name string
 		rows func(string, int) []network.Row
 	}{{"bushy", netgen.Bushy}, {"chain", netgen.Chain}} {
-		var small float64
-		for _, size := range []int{10_000, 100_000} {
-			b.Run(fmt.Sprintf("%s/%d", shape.name, size), func(b *testing.B) {
-				n := netgen.Must(shape.rows("F", size))
-				b.ReportAllocs()
-				for b.Loop() {
-					if _, err := rnea.Assess(n); err != nil {
-						b.Fatal(err)
-					}
-				}
-				if each := b.Elapsed().Seconds() / float64(b.N); size == 10_000 {
-					small = each
-				} else if small > 0 {
-					b.ReportMetric(each/small, "ratio")
-				}
-			})
+		b.Run(shape.name, func(b *testing.B) {
+			small, large := netgen.Must(shape.rows("F", 10_000)), netgen.Must(shape.rows("F", 100_000))
+			var smallMS, largeMS []float64
+			for b.Loop() {
+				smallMS, largeMS = append(smallMS, millisecondsEach(b, small, 10)), append(largeMS, millisecondsEach(b, large, 1))
+			}
+			b.ReportMetric(median(smallMS), "ms/10k")
+			b.ReportMetric(median(largeMS), "ms/100k")
+			b.ReportMetric(median(largeMS)/median(smallMS), "ratio")
+		})
+	}
+}
+
+func millisecondsEach(b *testing.B, n *network.Network, runs int) float64 {
+	start := time.Now()
+	for range runs {
+		if _, err := rnea.Assess(n); err != nil {
+			b.Fatal(err)
 		}
 	}
+	return 1000 * time.Since(start).Seconds() / float64(runs)
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
 }
