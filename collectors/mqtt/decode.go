@@ -1,0 +1,103 @@
+package mqtt
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"gridrel/collectors/internal/link"
+	"gridrel/collectors/internal/point"
+)
+
+// Message is what a broker delivered.
+type Message struct {
+	Topic   string
+	Payload []byte
+	// Retained marks a message that the broker replayed because of a new subscription.
+	Retained bool
+	Received time.Time
+}
+
+// decoder turns messages into events. It keeps no state between them.
+type decoder struct {
+	// prefix ends with a slash.
+	prefix  string
+	clock   point.Clock
+	mappers []*mapper
+}
+
+func newDecoder(c *Config, zone *time.Location) (*decoder, error) {
+	d := &decoder{prefix: c.TopicPrefix + "/", clock: point.Clock{Zone: zone}}
+	var faults []error
+	if _, _, err := point.TopicPattern(c.TopicPrefix); err != nil || strings.ContainsAny(c.TopicPrefix, "+#{") || strings.HasSuffix(c.TopicPrefix, "/") {
+		faults = append(faults, fmt.Errorf("mqtt.topic_prefix: %q must be a topic with no wildcard and no final slash", c.TopicPrefix))
+	}
+	for i, mapping := range c.Mappings {
+		m, err := newMapper(fmt.Sprintf("mqtt.mappings[%d]", i), mapping, zone)
+		d.mappers, faults = append(d.mappers, m), append(faults, err)
+	}
+	if c.UsesEmbedded() && errors.Join(faults...) == nil {
+		for _, filter := range d.filters() {
+			if strings.ContainsAny(filter, " \t") {
+				faults = append(faults, fmt.Errorf("mqtt: the embedded broker cannot carry the space in %q: use Mosquitto, and set mqtt.broker", filter))
+			}
+		}
+	}
+	return d, errors.Join(faults...)
+}
+
+func (d *decoder) decode(m Message, out *point.Outcome) {
+	if err := link.CheckSize(m.Payload); err != nil {
+		out.Reject("", err)
+		return
+	}
+	path, native := strings.CutPrefix(m.Topic, d.prefix)
+	mapped := false
+	for _, mapper := range d.mappers {
+		// A wildcard does not take over the native topics; only a mapping that names the prefix does.
+		if !native || strings.HasPrefix(mapper.filter, d.prefix) {
+			mapped = mapper.decode(m, out) || mapped
+		}
+	}
+	switch {
+	case mapped:
+	case native:
+		out.Reject("", d.decodeNative(path, m, out))
+	default:
+		out.Notef("the topic does not begin with %s and matches no mapping", d.prefix)
+	}
+}
+
+// filters returns what to subscribe to. It leaves out a filter that another
+// covers, as brokers deliver a message once for each filter that it matches.
+// The native topics share one filter, because NATS keeps order only within a filter.
+func (d *decoder) filters() []string {
+	all := []string{d.prefix + "#"}
+	for _, m := range d.mappers {
+		all = append(all, m.filter)
+	}
+	slices.Sort(all)
+	all = slices.Compact(all)
+	return slices.DeleteFunc(slices.Clone(all), func(f string) bool {
+		return slices.ContainsFunc(all, func(other string) bool { return other != f && covers(other, f) })
+	})
+}
+
+// covers reports whether every topic that matches narrow also matches wide.
+func covers(wide, narrow string) bool {
+	if strings.HasPrefix(narrow, "$") && !strings.HasPrefix(wide, "$") {
+		return false
+	}
+	w, n := strings.Split(wide, "/"), strings.Split(narrow, "/")
+	for i, level := range w {
+		if level == "#" {
+			return true
+		}
+		if i >= len(n) || n[i] == "#" || (level != "+" && level != n[i]) {
+			return false
+		}
+	}
+	return len(w) == len(n)
+}
