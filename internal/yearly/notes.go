@@ -14,7 +14,7 @@ import (
 // notes says what the figures assume or leave out.
 func (b *builder) notes() []string {
 	r := b.report
-	notes := []string{b.majorEventNote()}
+	notes := slices.Concat(b.Unplaced, b.sourceNotes(), []string{b.majorEventNote()})
 	add := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	if n := r.System.Planned.Outages; n > 0 && b.IncludePlanned {
 		add("Planned outages: %d. They are in the indices, and also given apart.", n)
@@ -23,9 +23,6 @@ func (b *builder) notes() []string {
 	}
 	if n := r.System.UnknownDurations; n > 0 {
 		add("Outages with no end time: %d of %d. They count for frequency and add no duration, so the duration indices are too low or unknown.", n, r.System.Outages)
-	}
-	if b.year.has(b.Until) {
-		add("The year is not over: the figures are up to %s.", r.To.Format(time.DateTime))
 	}
 	var unwatched, partly, ongoing []string
 	for _, f := range r.Feeders {
@@ -49,12 +46,30 @@ func (b *builder) notes() []string {
 	if len(ongoing) > 0 {
 		add("Still going on, and counted so far: %s. If a closing was lost, send it with its true time.", list(ongoing))
 	}
-	for i := range b.Histories {
-		if h := &b.Histories[i]; b.chosen(h) {
+	for i := range b.histories {
+		if h := &b.histories[i]; b.chosen(h) {
 			for _, caveat := range h.Caveats(b.year.from, b.year.to) {
 				add("%s: %s", h.Feeder.ID, caveat)
 			}
 		}
+	}
+	return notes
+}
+
+// sourceNotes says how far the source can be trusted to be complete.
+func (b *builder) sourceNotes() (notes []string) {
+	switch {
+	case b.year.has(b.now):
+		notes = append(notes, fmt.Sprintf("The year is not over: the figures are up to %s.", b.now.Format(time.DateTime)))
+	case b.now.IsZero() && len(b.report.Outages) == 0:
+		notes = append(notes, fmt.Sprintf("The log has no outage in %d. An index of 0 is right only if the log covers that year.", b.Year))
+	}
+	if !b.logged.from.IsZero() {
+		notes = append(notes, fmt.Sprintf("The log's outages run from %s to %s. It is taken to be complete for every feeder, all year or between --from and --to.",
+			b.logged.from.Format(time.DateOnly), b.logged.to.Format(time.DateOnly)))
+	}
+	if b.onTrust {
+		notes = append(notes, "Silence is taken on trust: max_silence is not set, so a dead feed looks like a quiet feeder.")
 	}
 	return notes
 }
@@ -84,8 +99,8 @@ func list(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// Unplaced returns a sentence on the events whose feeder has no history, and one on those whose device the network lacks.
-func Unplaced(histories []outage.History, events []event.Event) []string {
+// unplaced returns a sentence on the events whose feeder has no history, and one on those whose device the network lacks.
+func unplaced(histories []outage.History, events []event.Event) []string {
 	known, strangers := map[string]bool{}, map[string]int{}
 	var feeders, devices, sentences []string
 	for i := range histories {

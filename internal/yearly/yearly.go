@@ -11,18 +11,12 @@ import (
 	"gridrel/model/outage"
 )
 
-// Request says what to report on.
-type Request struct {
+// Choice says what to report on.
+type Choice struct {
+	// Year 0 stands for the latest that the source has.
 	Year int
-	Zone *time.Location
-	// Until, if it is within the year, ends the report early.
-	Until time.Time
-	// Histories are of all feeders, which together set the major event days.
-	Histories []outage.History
-	// Watched returns the part of a period for which the outages of one of Histories are known.
-	Watched func(feeder int, from, to time.Time) float64
-	// Only lists the feeders to report on. Empty means all.
-	Only           []string
+	// Feeders is empty for all. The major event days are those of all feeders either way.
+	Feeders        []string
 	IncludePlanned bool
 	// CEMI lists the n of each CEMI-n.
 	CEMI []int
@@ -100,6 +94,8 @@ type period struct{ from, to time.Time }
 
 func (p period) has(t time.Time) bool { return !t.Before(p.from) && t.Before(p.to) }
 
+func (p period) length() time.Duration { return p.to.Sub(p.from) }
+
 // tally is the totals behind Figures.
 type tally struct{ all, ordinary, planned outage.Totals }
 
@@ -114,7 +110,8 @@ func (t *tally) serve(customers int) {
 }
 
 type builder struct {
-	Request
+	*Source
+	Choice
 	report *Report
 	year   period
 	months []period
@@ -127,12 +124,16 @@ type builder struct {
 }
 
 // Build returns the report.
-func Build(req Request) *Report {
-	b := newBuilder(req)
+func Build(source *Source, choice Choice) (*Report, error) {
+	choice, err := source.settle(choice)
+	if err != nil {
+		return nil, err
+	}
+	b := newBuilder(source, choice)
 	r := b.report
 	b.findMajorEvents()
-	for i := range req.Histories {
-		if b.chosen(&req.Histories[i]) {
+	for i := range b.histories {
+		if b.chosen(&b.histories[i]) {
 			r.Feeders = append(r.Feeders, b.feeder(i))
 		}
 	}
@@ -146,18 +147,18 @@ func Build(req Request) *Report {
 	r.Causes = b.causes(b.byCause)
 	slices.SortStableFunc(r.Outages, func(a, b outage.Outage) int { return a.Start.Compare(b.Start) })
 	r.Notes = b.notes()
-	return r
+	return r, nil
 }
 
-func newBuilder(req Request) *builder {
-	year := period{outage.StartOf(req.Year, time.January, req.Zone), outage.StartOf(req.Year+1, time.January, req.Zone)}
+func newBuilder(source *Source, choice Choice) *builder {
+	year := period{outage.StartOf(choice.Year, time.January, source.zone), outage.StartOf(choice.Year+1, time.January, source.zone)}
 	end := year.to
-	if year.has(req.Until) {
-		end, year.to = req.Until.In(req.Zone), req.Until.Add(time.Nanosecond)
+	if year.has(source.now) {
+		end, year.to = source.now, source.now.Add(time.Nanosecond)
 	}
-	b := &builder{Request: req, year: year, byCause: map[string]*tally{}, causeName: map[string]string{}}
+	b := &builder{Source: source, Choice: choice, year: year, byCause: map[string]*tally{}, causeName: map[string]string{}}
 	for from := year.from; from.Before(year.to); {
-		to := outage.StartOf(req.Year, from.Month()+1, req.Zone)
+		to := outage.StartOf(choice.Year, from.Month()+1, source.zone)
 		if to.After(year.to) {
 			to = year.to
 		}
@@ -165,21 +166,21 @@ func newBuilder(req Request) *builder {
 	}
 	b.byMonth = make([]tally, len(b.months))
 	b.report = &Report{
-		Year: req.Year, Timezone: req.Zone.String(), From: year.from, To: end, cemi: req.CEMI,
+		Year: choice.Year, Timezone: source.zone.String(), From: year.from, To: end, cemi: choice.CEMI,
 		MajorEventDays: []outage.Day{}, Feeders: []Feeder{}, Outages: []outage.Outage{},
 	}
 	return b
 }
 
 func (b *builder) chosen(h *outage.History) bool {
-	return len(b.Only) == 0 || slices.Contains(b.Only, h.Feeder.ID)
+	return len(b.Feeders) == 0 || slices.Contains(b.Feeders, h.Feeder.ID)
 }
 
 func (b *builder) findMajorEvents() {
 	var daily []outage.DayTotal
 	customers := 0
-	for i := range b.Histories {
-		daily, customers = append(daily, b.Histories[i].Daily()...), customers+b.Histories[i].Feeder.Customers
+	for i := range b.histories {
+		daily, customers = append(daily, b.histories[i].Daily()...), customers+b.histories[i].Feeder.Customers
 	}
 	major := outage.FindMajorEvents(daily, customers)
 	if t, ok := major.Thresholds[b.Year]; ok {
@@ -189,13 +190,13 @@ func (b *builder) findMajorEvents() {
 }
 
 func (b *builder) feeder(i int) Feeder {
-	h := &b.Histories[i]
-	f := Feeder{ID: h.Feeder.ID, WatchedRatio: b.Watched(i, b.year.from, b.year.to), Months: []Month{}}
+	h := &b.histories[i]
+	f := Feeder{ID: h.Feeder.ID, WatchedRatio: b.watched(i, b.year), Months: []Month{}}
 	byMonth, byCause := make([][]int, len(b.months)), map[string][]int{}
 	var all []int
 	for k := range h.Outages {
 		if o := &h.Outages[k]; b.year.has(o.Start) {
-			m, cause := o.Start.In(b.Zone).Month()-1, b.causeKey(o.Cause)
+			m, cause := o.Start.In(b.zone).Month()-1, b.causeKey(o.Cause)
 			all, byMonth[m], byCause[cause] = append(all, k), append(byMonth[m], k), append(byCause[cause], k)
 			b.report.Outages = append(b.report.Outages, *o)
 		}
@@ -205,7 +206,7 @@ func (b *builder) feeder(i int) Feeder {
 	f.Figures = b.figures(whole, b.year)
 	f.Customers = h.Feeder.Customers
 	for m, p := range b.months {
-		t := b.tally(h, byMonth[m], b.Watched(i, p.from, p.to) > 0)
+		t := b.tally(h, byMonth[m], b.watched(i, p) > 0)
 		b.byMonth[m].add(t)
 		if len(byMonth[m]) > 0 {
 			f.Months = append(f.Months, b.month(t, p))
@@ -276,7 +277,7 @@ func (b *builder) indices(t *outage.Totals, p period) Indices {
 	x := Indices{
 		Customers: t.Customers, Outages: t.Outages, UnknownDurations: t.UnknownDurations,
 		SAIFI: t.SAIFI(), SAIDIHours: t.SAIDIHours(), CAIDIHours: t.CAIDIHours(), CAIFI: t.CAIFI(), CTAIDIHours: t.CTAIDIHours(),
-		ASAI: t.ASAI(p.to.Sub(p.from)), MAIFI: t.MAIFI(), MAIFIE: t.MAIFIE(), CEMI: make(map[int]*float64, len(b.CEMI)),
+		ASAI: t.ASAI(p.length()), MAIFI: t.MAIFI(), MAIFIE: t.MAIFIE(), CEMI: make(map[int]*float64, len(b.CEMI)),
 	}
 	for _, n := range b.CEMI {
 		x.CEMI[n] = t.CEMI(n)

@@ -23,6 +23,7 @@ type device struct {
 	// Neither has those that are among the openings too.
 	endless, dateOnly []*opening
 	lockout           bool
+	newOpenings       *arena[opening]
 
 	// edge indexes the graph's edges, and current is the opening that the sweep is in.
 	edge    int32
@@ -44,13 +45,13 @@ type opening struct {
 	// trip is the first opening of the trip, and speaks for it.
 	trip *opening
 
-	number  int
-	records []*record
+	number     int
+	lastRecord *record
 }
 
 func (d *device) open(m message) *opening {
-	o := &opening{device: d, from: m.at, to: forever, planned: m.Planned, cause: m.Cause}
-	o.trip = o
+	o := d.newOpenings.new()
+	*o = opening{device: d, from: m.at, to: forever, planned: m.Planned, cause: m.Cause, trip: o}
 	return o
 }
 

@@ -35,8 +35,9 @@ type History struct {
 	Stale          []Stale
 	UnknownDevices []UnknownDevice
 
-	// reach lists, for each of Outages that is sustained, the segments that it interrupted.
-	reach    [][]int32
+	// reach starts in hits, for each of Outages, the list of the segments that it interrupted for long.
+	reach    []int32
+	hits     []hit
 	segments []segment
 	// undated holds when a retained state showed a loss of supply, and harmless
 	// the date-only rows whose device feeds nobody on its own. Neither is in any index.
@@ -74,9 +75,9 @@ func (h *History) Caveats(from, before time.Time) []string {
 // together; any other tie leads to a supply that never fails. Events may come in any order and
 // any number of times, and those of other assets are skipped. Days are those of zone.
 func Fold(feeders []*network.Feeder, events []event.Event, at time.Time, zone *time.Location) []History {
-	f := &fold{at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders))}
+	f := &fold{at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders)), hits: make([]hit, 1)}
 	for i, feeder := range feeders {
-		f.histories[i] = History{Feeder: feeder, OpenDevices: []OpenDevice{}, ClosedTies: []string{}, UnknownDevices: []UnknownDevice{}}
+		f.histories[i] = History{Feeder: feeder, Outages: []Outage{}, OpenDevices: []OpenDevice{}, ClosedTies: []string{}, UnknownDevices: []UnknownDevice{}}
 	}
 	for _, d := range f.sortEvents(events) {
 		f.readDevice(d)
@@ -89,8 +90,8 @@ func Fold(feeders []*network.Feeder, events []event.Event, at time.Time, zone *t
 		s := newSweep(f)
 		s.run()
 		s.describeEnd()
+		f.publish()
 	}
-	f.publish()
 	return f.histories
 }
 
@@ -103,6 +104,11 @@ type fold struct {
 	devices []*device
 	graph   *graph
 	records []*record
+	hits    []hit
+
+	newOpenings arena[opening]
+	newRecords  arena[record]
+	newLengths  arena[[2]float64]
 }
 
 func (f *fold) time(t int64) time.Time { return time.UnixMicro(t).In(f.zone) }
@@ -134,7 +140,7 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 			if !ok {
 				continue
 			}
-			d = &device{id: e.Device, feeder: feeder}
+			d = &device{id: e.Device, feeder: feeder, newOpenings: &f.newOpenings}
 			byName[name{e.Asset, e.Device}] = d
 			if d.element, ok = f.histories[feeder].Feeder.Find(e.Device); ok {
 				d.tie = f.histories[feeder].Feeder.Elements[d.element].Type == network.Tie

@@ -62,8 +62,8 @@ func (h *History) Totals(indexes []int) Totals {
 	counts := map[int32]int{}
 	for _, i := range indexes {
 		t.Count(&h.Outages[i])
-		for _, segment := range h.reach[i] {
-			counts[segment]++
+		for k := h.reach[i]; k != 0; k = h.hits[k].previous {
+			counts[h.hits[k].segment]++
 		}
 	}
 	for segment, count := range counts {

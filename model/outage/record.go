@@ -30,7 +30,25 @@ type record struct {
 	customers, operations int
 	customerHours         float64
 	ongoing, dateOnly     bool
-	segments              []int32
+	// lastHit starts the list of the segments that a sustained one interrupted.
+	lastHit int32
+	// previous is the opening's record before this one.
+	previous *record
+}
+
+// hit is an entry in a list of segments. Entry 0 ends every list.
+type hit struct{ segment, previous int32 }
+
+// arena hands out zero values, many to an allocation.
+type arena[T any] []T
+
+func (a *arena[T]) new() *T {
+	if len(*a) == 0 {
+		*a = make([]T, 32)
+	}
+	v := &(*a)[0]
+	*a = (*a)[1:]
+	return v
 }
 
 // finish enters a segment's latest interruption in the records.
@@ -69,20 +87,21 @@ func (f *fold) enter(o *opening, class class, segment int32, start, lasted int64
 	r.customers += customers
 	r.customerHours += float64(customers) * float64(lasted) / hour
 	if class == sustained || class == unmeasured {
-		r.segments = append(r.segments, segment)
+		f.hits = append(f.hits, hit{segment, r.lastHit})
+		r.lastHit = int32(len(f.hits) - 1)
 	}
 	return r
 }
 
 func (f *fold) recordOf(o *opening, class class, feeder int32, start int64) *record {
-	for _, r := range slices.Backward(o.records) {
+	for r := o.lastRecord; r != nil; r = r.previous {
 		if r.class == class && r.feeder == feeder && (r.start == start || r.day == DayOf(time.UnixMicro(start), f.zone)) {
 			return r
 		}
 	}
-	r := &record{opening: o, class: class, feeder: feeder, day: DayOf(time.UnixMicro(start), f.zone), start: start, end: start}
-	o.records = append(o.records, r)
-	f.records = append(f.records, r)
+	r := f.newRecords.new()
+	*r = record{opening: o, class: class, feeder: feeder, day: DayOf(time.UnixMicro(start), f.zone), start: start, end: start, previous: o.lastRecord}
+	o.lastRecord, f.records = r, append(f.records, r)
 	return r
 }
 
@@ -100,7 +119,8 @@ func (f *fold) publish() {
 	}
 	for i, n := range counts {
 		h := &f.histories[i]
-		h.Outages, h.reach = make([]Outage, 0, n), make([][]int32, 0, n)
+		h.Outages, h.reach = make([]Outage, 0, n), make([]int32, 0, n)
+		h.hits, h.segments = f.hits, f.graph.segments
 	}
 	for i, r := range f.records {
 		if r.opening.number == 0 {
@@ -111,7 +131,7 @@ func (f *fold) publish() {
 			h.undated = append(h.undated, f.time(r.start))
 			continue
 		}
-		h.Outages, h.reach, h.segments = append(h.Outages, f.outage(r)), append(h.reach, r.segments), f.graph.segments
+		h.Outages, h.reach = append(h.Outages, f.outage(r)), append(h.reach, r.lastHit)
 	}
 }
 
@@ -125,7 +145,8 @@ func (f *fold) outage(r *record) Outage {
 		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
 	}
 	if r.class != unmeasured {
-		lengths := &[2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
+		lengths := f.newLengths.new()
+		*lengths = [2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
 		out.DurationSeconds, out.CustomerHours = &lengths[0], &lengths[1]
 	}
 	return out

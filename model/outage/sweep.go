@@ -131,11 +131,17 @@ func (s *sweep) listChanges() []change {
 
 // advance moves the clock, and credits the interruptions that turn five minutes old on the way.
 func (s *sweep) advance(to int64) {
-	for ; len(s.waiting) > 0 && s.waiting[0].start+momentary < to; s.waiting = s.waiting[1:] {
-		w := s.waiting[0]
+	due := 0
+	for ; due < len(s.waiting) && s.waiting[due].start+momentary < to; due++ {
+		w := s.waiting[due]
 		if in := &s.interruptions[w.segment]; in.dark && in.start == w.start {
 			in.credit = s.blame(w.segment)
 		}
+	}
+	if due == len(s.waiting) {
+		s.waiting = s.waiting[:0] // Keeps the memory.
+	} else {
+		s.waiting = s.waiting[due:]
 	}
 	s.now = to
 }
@@ -277,7 +283,7 @@ func (s *sweep) addDateOnly(d *device) {
 				s.enter(o, unmeasured, segment, o.from, 0).dateOnly = true
 			}
 		}
-		if len(o.records) == 0 {
+		if o.lastRecord == nil {
 			h := &s.histories[d.feeder]
 			h.harmless = append(h.harmless, s.time(o.from))
 		}

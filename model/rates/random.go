@@ -51,24 +51,37 @@ var loadTables = sync.OnceValue(func() *tables {
 	return t
 })
 
-// exponentials returns the sum of n exponential numbers of mean 1.
-func (r *random) exponentials(t *tables, n float64) float64 {
-	const exactUpTo = 5 // One draw has the bits for five.
-	bits := r.next()
-	if n > exactUpTo {
-		return n * gammaRatio(n, t.normal[bits%draws])
+// exponentials is the sum of n exponential numbers of mean 1: a gamma distribution of shape n.
+type exponentials struct{ n, centre, spread float64 }
+
+// fewExponentials is how many the bits of one draw are enough for.
+const fewExponentials = 5
+
+func newExponentials(n float64) exponentials {
+	if n <= fewExponentials {
+		return exponentials{n: n}
 	}
-	var sum float64
-	for range int(n) {
+	return newGamma(n)
+}
+
+func newGamma(shape float64) exponentials {
+	v := 1 / (9 * shape)
+	return exponentials{shape, 1 - v, math.Sqrt(v)}
+}
+
+func (e exponentials) sum(t *tables, bits uint64) (sum float64) {
+	if e.n > fewExponentials {
+		return e.n * e.overMean(t.normal[bits%draws])
+	}
+	for range int(e.n) {
 		sum, bits = sum+t.exponential[bits%draws], bits/draws
 	}
 	return sum
 }
 
-// gammaRatio returns a gamma quantile over its mean from the normal quantile z, as Wilson and Hilferty approximate it.
-func gammaRatio(shape, z float64) float64 {
-	v := 1 / (9 * shape)
-	root := max(0, 1-v+z*math.Sqrt(v))
+// overMean returns the quantile that matches the normal quantile z, over the mean, as Wilson and Hilferty approximate it.
+func (e exponentials) overMean(z float64) float64 {
+	root := max(0, e.centre+z*e.spread)
 	return root * root * root
 }
 
@@ -109,7 +122,7 @@ func (c count) quantiles(t *tables, jitter float64) iter.Seq2[int, run] {
 			chance = math.Exp(-c.shape * math.Log1p(spread))
 		}
 		if c.mean > exactUpTo {
-			for q := 0; q < draws && yield(q, run{q + 1, math.Round(c.mean * gammaRatio(c.mean/(1+spread), t.normal[q]))}); q++ {
+			for q := 0; q < draws && yield(q, run{q + 1, math.Round(c.mean * newGamma(c.mean/(1+spread)).overMean(t.normal[q]))}); q++ {
 			}
 			return
 		}

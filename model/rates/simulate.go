@@ -62,7 +62,7 @@ func newFaults(z *zone, unseen, ahead float64) *faults {
 		hours: z.expected.Hours / z.expected.Interruptions,
 	}
 	if f.clears < 1 {
-		f.backup = (z.expected.Interruptions/z.expected.Rate - f.clears*f.own) / (1 - f.clears)
+		f.backup = max(0, z.expected.Interruptions/z.expected.Rate-f.clears*f.own) / (1 - f.clears)
 	}
 	if z.glimpsed.interruptions > 0 {
 		f.past, f.glimpsed = unseen/(unseen+ahead), z.glimpsed
@@ -76,34 +76,54 @@ func newFaults(z *zone, unseen, ahead float64) *faults {
 func (y *years) add(f *faults, seed random) {
 	t := loadTables()
 	shift, stride, offset := seed.next(), seed.next()|1, seed.next()
+	year := func(q uint64) uint64 { return (uint64(t.order[(q+shift)%draws])*stride + offset) % draws }
 	for first, run := range f.count.quantiles(t, seed.uniform()) {
+		durations, allClear := newExponentials(run.faults), math.Pow(f.clears, run.faults)
 		for q := uint64(first); q < uint64(run.end); q++ {
 			rng := seed + random(q<<32)
-			a := f.draw(t, &rng, run.faults)
-			year := (uint64(t.order[(q+shift)%draws])*stride + offset) % draws
-			y.interruptions[year] += a.interruptions
-			y.hours[year] += a.hours
+			var a amount
+			if f.past > 0 {
+				a = f.drawBesideGlimpsed(t, &rng, run.faults)
+			} else if u := rng.uniform(); u < allClear {
+				a = amount{run.faults, f.hours * durations.sum(t, rng.next())}.times(f.own)
+			} else {
+				a = f.drawWithFailure(t, &rng, run.faults, u)
+			}
+			i := year(q)
+			y.interruptions[i] += a.interruptions
+			y.hours[i] += a.hours
 		}
 	}
 }
 
-// draw returns what n faults add to the outages that are known.
-func (f *faults) draw(t *tables, rng *random, n float64) amount {
-	if f.past == 0 {
-		return f.impact(t, rng, n)
+// drawWithFailure returns the impact of n faults that the device does not all clear. The
+// uniform number u that decided so also tells how many it cleared before the first failure.
+func (f *faults) drawWithFailure(t *tables, rng *random, n, u float64) amount {
+	cleared := 0.0
+	if f.clears > 0 && u > 0 {
+		cleared = min(math.Floor(math.Log(u)/math.Log(f.clears)), n-1)
 	}
-	past := rng.binomial(t, n, f.past)
-	above := f.impact(t, rng, past).plus(f.glimpsed.times(-1)).atLeast(amount{})
-	return above.plus(f.impact(t, rng, n-past))
+	cleared += rng.binomial(t, n-cleared-1, f.clears)
+	return f.impact(t, rng, cleared, n-cleared)
 }
 
-func (f *faults) impact(t *tables, rng *random, n float64) amount {
-	if f.clears == 1 {
-		return amount{n * f.own, f.own * f.hours * rng.exponentials(t, n)}
+// drawBesideGlimpsed returns what n faults add where some of the unwatched past is known already.
+func (f *faults) drawBesideGlimpsed(t *tables, rng *random, n float64) amount {
+	draw := func(n float64) amount {
+		cleared := n
+		if f.clears < 1 {
+			cleared = rng.binomial(t, n, f.clears)
+		}
+		return f.impact(t, rng, cleared, n-cleared)
 	}
-	cleared := rng.binomial(t, n, f.clears)
-	passed := n - cleared
-	return amount{cleared*f.own + passed*f.backup, f.hours * (f.own*rng.exponentials(t, cleared) + f.backup*rng.exponentials(t, passed))}
+	past := rng.binomial(t, n, f.past)
+	return draw(past).plus(f.glimpsed.times(-1)).atLeast(amount{}).plus(draw(n - past))
+}
+
+func (f *faults) impact(t *tables, rng *random, cleared, passed float64) amount {
+	own := amount{cleared, f.hours * newExponentials(cleared).sum(t, rng.next())}
+	backup := amount{passed, f.hours * newExponentials(passed).sum(t, rng.next())}
+	return own.times(f.own).plus(backup.times(f.backup))
 }
 
 // summarize returns the 5th and 95th percentiles of values of 0 or more, and the share above a limit.

@@ -142,4 +142,3 @@ func (w *Watch) onlyNews(start, end int64) bool {
 	run, ok := w.heard.around(start)
 	return ok && run.from == start && run.to <= end && run.to < w.at && !w.logged.has(start)
 }
-
