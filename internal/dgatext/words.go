@@ -4,6 +4,7 @@ package dgatext
 import (
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"gridrel/model/dga"
@@ -72,4 +73,35 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Gassing names the gases that are rising fast, and new acetylene.
+func Gassing(r *markov.Report) string {
+	var fast, findings []string
+	for _, g := range dga.Graded() {
+		if is := r.Gases[g].FastGassing; is != nil && *is {
+			fast = append(fast, g.Formula())
+		}
+	}
+	if len(fast) > 0 {
+		findings = append(findings, strings.Join(fast, ", ")+" rising fast")
+	}
+	if r.NewAcetylene != nil && *r.NewAcetylene {
+		findings = append(findings, "new acetylene")
+	}
+	switch {
+	case len(findings) > 0:
+		return strings.Join(findings, "; ")
+	case r.FastGassing == nil:
+		return "unknown, for want of a rate"
+	}
+	return "not fast"
+}
+
+// ReliabilityNow returns the figure with its interval.
+func ReliabilityNow(r *markov.Report) string {
+	if r.ReliabilityNow == nil {
+		return unknown
+	}
+	return fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
 }

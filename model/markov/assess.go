@@ -80,8 +80,8 @@ func (t *track) report(whole *chain) GasReport {
 		r.FromCurrent = whole.prospect(condition, &transitions, threshold)
 	}
 	points := t.settled()
-	if gassing, ok := rateAtEnd(points); ok {
-		r.PPMPerDay = new(gassing.perDay)
+	if perDay, ok := rateAtEnd(points); ok {
+		r.PPMPerDay = &perDay
 		if g, ok := t.fastGate(); ok {
 			r.FastGassing = new(g.onset(points) >= 0)
 		}
@@ -135,9 +135,7 @@ func (h *history) explain(r *Report) {
 	about("the alarm holds a worse condition than the latest reading, until the dwell is over: %s", func(t *track) bool {
 		return t.known() && t.alarm() > t.bounds.Condition(t.latest.ppm)
 	})
-	about("the last laboratory sample was in a worse condition than the monitor shows, so check the monitor: %s", func(t *track) bool {
-		return t.hasLab && t.online() && dayOf(h.at)-h.days[t.lastLab.sample] < daysPerYear && t.bounds.Condition(t.lastLab.ppm) > t.alarm()
-	})
+	about("the last laboratory sample was in a worse condition than the monitor shows, so check the monitor: %s", (*track).contradicted)
 	about("reliability uses an assumed rate, as no move to a worse condition was seen: %s", func(t *track) bool {
 		g := r.Gases[t.gas]
 		return g.FromNormal != nil && g.FromNormal.Assumed || g.FromCurrent != nil && g.FromCurrent.Assumed

@@ -8,6 +8,9 @@ import (
 	"gridrel/model/dga"
 )
 
+// Every horizon is a multiple of this, so one exponential serves them all.
+const horizonUnitDays = 5
+
 // No stay counts as shorter than a minute, which keeps every rate finite.
 const shortestStayDays = 1.0 / (24 * 60)
 
@@ -145,17 +148,15 @@ func (c *chain) transitions() (byHorizon ByHorizon[[4][4]float64], limit [4][4]f
 		still := [4][4]float64{{0: 1}, {1: 1}, {2: 1}, {3: 1}}
 		return ByHorizon[[4][4]float64]{still, still, still, still}, still
 	}
-	// Every horizon is a multiple of five days, so one exponential serves them all.
-	const stepDays = 5
 	q := mat.NewDense(4, 4, nil)
 	for i, row := range c.generator() {
 		q.SetRow(i, row[:])
 	}
-	q.Scale(stepDays, q)
+	q.Scale(horizonUnitDays, q)
 	var step, p, square mat.Dense
 	step.Exp(q)
 	for k, days := range HorizonDays() {
-		p.Pow(&step, int(days/stepDays))
+		p.Pow(&step, int(days/horizonUnitDays))
 		byHorizon[k] = stochastic(&p)
 	}
 	// Squaring finds the limit of a reducible chain too, where solving πQ = 0 has many answers.

@@ -89,6 +89,9 @@ func (k *clock) dueAfter(days float64) time.Time { return addDays(k.start, min(d
 func (t *track) gassingSince(due time.Time) (time.Time, bool) {
 	g, _ := t.fastGate()
 	points := t.settled()
+	if len(points) == 0 {
+		return time.Time{}, false
+	}
 	from := len(points) - 1
 	if stays := t.abnormalStays(); len(stays) > 0 {
 		day := dayOf(t.restart(t.samples[stays[0].sample].Time))
@@ -114,22 +117,22 @@ func earliest(clocks []clock) clock {
 }
 
 // weakest returns the stay with the lowest reliability now, if there is a stay.
-func weakest(clocks []clock) (weakest clock, ok bool) {
-	for _, k := range clocks {
-		if k.cause == byStay && (!ok || k.reliability < weakest.reliability) {
-			weakest, ok = k, true
+// Of equals, such as stays that have only just begun, it takes the one that is due first.
+func weakest(byGas [][]clock) (*clock, bool) {
+	var w *clock
+	for _, clocks := range byGas {
+		for i := range clocks {
+			if k := &clocks[i]; k.cause == byStay && (w == nil || cmp.Or(cmp.Compare(k.reliability, w.reliability), k.due.Compare(w.due)) < 0) {
+				w = k
+			}
 		}
 	}
-	return weakest, ok
+	return w, w != nil
 }
 
-// intervals returns those of the due date and of the reliability now.
-func (k *clock) intervals() (due [2]time.Time, reliability Interval) {
-	if k.cause != byStay {
-		return [2]time.Time{k.due, k.due}, Interval{1, 1}
-	}
-	f := k.chain.forecast(k.condition, []float64{k.elapsedDays()}, k.track.options.ReliabilityThreshold)
-	return [2]time.Time{k.dueAfter(f.low.daysToThreshold()), k.dueAfter(f.high.daysToThreshold())}, Interval{f.low[0], f.high[0]}
+// forecast returns a stay's reliability now and days to the threshold, with their intervals.
+func (k *clock) forecast() forecast {
+	return k.chain.forecast(k.condition, []float64{k.elapsedDays()}, k.track.options.ReliabilityThreshold)
 }
 
 // schedule sets the report's maintenance date and reliability now, from each gas's clocks.
@@ -158,7 +161,15 @@ func (h *history) schedule(r *Report, byGas [][]clock) {
 	if named.due.After(first.due) {
 		m.Reason += fmt.Sprintf("; %s fell due first", first.track.gas.Formula())
 	}
-	h.bound(r, byGas)
+	m.DueInterval = new(dueInterval(firsts))
+	if weak, ok := weakest(byGas); ok {
+		most := 1.0
+		if m.Overdue {
+			most = h.options.ReliabilityThreshold
+		}
+		f := weak.forecast()
+		r.ReliabilityNow, r.ReliabilityNowInterval = new(min(weak.reliability, most)), &Interval{min(f.low[0], most), min(f.high[0], most)}
+	}
 }
 
 // worstDue picks, of the gases that are due now or will be first, the one in the worst condition.
@@ -169,36 +180,25 @@ func (h *history) worstDue(firsts []clock, due time.Time) clock {
 	})
 }
 
-// bound sets reliability now and the intervals. Each end is the lowest of the gases' own.
-func (h *history) bound(r *Report, byGas [][]clock) {
-	var due *[2]time.Time
-	now, span, known := 1.0, Interval{1, 1}, false
-	if r.Maintenance.Overdue {
-		now = h.options.ReliabilityThreshold
-		span = Interval{now, now}
-	}
-	for _, clocks := range byGas {
-		first := earliest(clocks)
-		dates, reliability := first.intervals()
-		if due == nil {
-			due = new(dates)
+// dueInterval takes each gas's first clock, and at either end the earliest of their intervals.
+func dueInterval(firsts []clock) [2]time.Time {
+	var span [2]time.Time
+	for i, k := range slices.SortedStableFunc(slices.Values(firsts), func(a, b clock) int { return a.due.Compare(b.due) }) {
+		if i > 0 && !k.start.Before(span[0]) && !k.due.Before(span[1]) {
+			continue // It can move neither end, and draws are dear.
 		}
-		for end := range dates {
-			if dates[end].Before(due[end]) {
-				due[end] = dates[end]
+		own := [2]time.Time{k.due, k.due}
+		if k.cause == byStay {
+			f := k.forecast()
+			own = [2]time.Time{k.dueAfter(f.low.daysToThreshold()), k.dueAfter(f.high.daysToThreshold())}
+		}
+		for end := range own {
+			if i == 0 || own[end].Before(span[end]) {
+				span[end] = own[end]
 			}
 		}
-		if weak, ok := weakest(clocks); ok {
-			if weak != first {
-				_, reliability = weak.intervals()
-			}
-			now, span, known = min(now, weak.reliability), Interval{min(span[0], reliability[0]), min(span[1], reliability[1])}, true
-		}
 	}
-	r.Maintenance.DueInterval = due
-	if known {
-		r.ReliabilityNow, r.ReliabilityNowInterval = &now, &span
-	}
+	return span
 }
 
 func (k *clock) reason() string {

@@ -57,10 +57,7 @@ func Describe(id string, events []event.Event, at time.Time, o Options) (Detail,
 			d.Series[g] = append(d.Series[g], Reading{h.samples[p.last].Time, p.ppm})
 		}
 	}
-	// Of equally weak stays, such as those that have only just begun, the one due first says most.
-	clocks := slices.Concat(byGas...)
-	slices.SortStableFunc(clocks, func(a, b clock) int { return a.due.Compare(b.due) })
-	if k, ok := weakest(clocks); ok {
+	if k, ok := weakest(byGas); ok {
 		d.Curve = k.curve(*r.Maintenance.Due)
 	}
 	return d, nil

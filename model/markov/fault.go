@@ -1,6 +1,7 @@
 package markov
 
 import (
+	"slices"
 	"sort"
 
 	"gridrel/model/dga"
@@ -50,60 +51,68 @@ func (h *history) lastWorsened() int {
 	return last
 }
 
-// basis returns the sample to diagnose, and false if none has the gases. For a laboratory it is the latest.
-// For a monitor it is the last day to end dwell days of one fault, so that noise does not rename it,
-// or else the reading that raised the alarm, so that a new fault is named at once.
-func (h *history) basis(alarms dga.Grades, worsened int) (dga.Sample, bool) {
-	var newest, oldest dga.Sample
+// faultBasis returns the sample that names the fault of a unit in which a fault gas got worse at
+// sample worsened. It reports false if no sample has both the gases and a high one among them.
+//
+// For a laboratory that is the latest. For a monitor it is the last day to end dwell days of one fault,
+// so that noise does not rename it, or else the reading that raised the alarm, so that a new one is named at once.
+func (h *history) faultBasis(worsened int) (dga.Sample, bool) {
+	var runEnd, oldest dga.Sample
 	var fault dga.Fault
-	found, run := false, 0
-	points := h.tracks[dga.CH4].recent
-	for i := len(points) - 1; i >= 0 && (!found || int(points[i].last) >= worsened); i-- {
-		s := h.sampleOn(points[i])
+	run := 0
+	for _, p := range slices.Backward(h.tracks[dga.CH4].recent) {
+		s := h.sampleOn(p)
 		if !hasTriangleGases(&s.Gases) {
 			continue
 		}
-		if f := dga.LikelyFault(s.Gases, alarms); run == 0 || f != fault {
-			newest, fault, run = s, f, 0
+		grades := h.limits.Grade(s.Gases)
+		high := grades.Worst(faultGases...) > dga.K1
+		if int(p.last) < worsened {
+			// If only some gases were measured since, an older sample speaks for the fault that it showed.
+			if run == 0 && high {
+				oldest, run = s, 1
+			}
+			break
 		}
-		oldest, found, run = s, true, run+1
-		if worsened < 0 || points[i].lab || run >= h.options.DwellDays {
-			return newest, true
+		if p.lab && run == 0 {
+			return s, high
+		}
+		if !high {
+			continue
+		}
+		if f := dga.LikelyFault(s.Gases, grades); f != fault {
+			runEnd, fault, run = s, f, 0
+		}
+		if oldest, run = s, run+1; run >= h.options.DwellDays {
+			return runEnd, true
 		}
 	}
-	if found && hasTriangleGases(&h.samples[worsened].Gases) {
-		return h.samples[worsened], true
+	if raised := h.samples[worsened]; hasTriangleGases(&raised.Gases) {
+		return raised, true
 	}
-	return oldest, found
+	return oldest, run > 0
 }
 
 // diagnose returns nil if no gas is known.
 func (h *history) diagnose() *Diagnosis {
-	var alarms dga.Grades
+	var grades dga.Grades
 	var latest point
 	for _, g := range dga.Graded() {
 		if t := h.tracks[g]; t.known() {
-			alarms[g] = t.alarm()
+			grades[g] = t.alarm()
 			if p := t.recent[len(t.recent)-1]; p.last >= latest.last {
 				latest = p
 			}
 		}
 	}
-	if alarms.Worst() == 0 {
+	if grades.Worst() == 0 {
 		return nil
 	}
-	worsened := h.lastWorsened()
-	s, ok := h.basis(alarms, worsened)
-	if ok && worsened >= 0 && dateOf(s.Time) < h.dates[worsened] {
-		// Only some gases were measured since. The older sample speaks for the fault if it showed one.
-		grades := h.limits.Grade(s.Gases)
-		if ok = grades.Worst(faultGases...) > dga.K1; ok {
-			alarms = grades
+	h.diagnosed = h.sampleOn(latest)
+	if worsened := h.lastWorsened(); worsened >= 0 {
+		if s, ok := h.faultBasis(worsened); ok {
+			h.diagnosed, grades = s, h.limits.Grade(s.Gases)
 		}
 	}
-	if !ok {
-		s = h.sampleOn(latest)
-	}
-	h.diagnosed = s
-	return &Diagnosis{s.Time, dga.Diagnose(s.Gases, alarms)}
+	return &Diagnosis{h.diagnosed.Time, dga.Diagnose(h.diagnosed.Gases, grades)}
 }

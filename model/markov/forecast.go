@@ -101,9 +101,9 @@ func (h *hazard) evaluate(o outlook, s *survival, spans []float64, threshold flo
 	for i := range h.exits {
 		e := &h.exits[i]
 		rate := rateOf(e)
-		rates[e.from][e.from] -= rate
+		rates[e.from] = rates[e.from].plus(-rate, certain[e.from])
 		if e.to != absorbed {
-			rates[e.from][e.to] += rate
+			rates[e.from] = rates[e.from].plus(rate, certain[e.to])
 		}
 	}
 	s.reset(&rates, h.start)

@@ -22,61 +22,112 @@ const (
 // The long ones see a slow rise through the noise, and the short ones see a sudden one soon.
 var blockDays = [...]int{15, 7, 3}
 
-// rate is a gassing rate in ppm a day.
-type rate struct {
-	perDay float64
-	// atLeast is what remains of it after allowing for noise.
-	atLeast float64
+// rise compares the median of a track's last size points with that of the size before them.
+type rise struct {
+	points []point
+	size   int
+	// errorPPM is the standard deviation of one point, unless window is set to measure that from.
+	errorPPM float64
+	window   []point
+
+	fromDay, days, from, to float64
 }
 
-// rateAtEnd returns the rate at the last of the points, if they allow one.
-func rateAtEnd(points []point) (rate, bool) {
+func (r *rise) perDay() float64 { return (r.to - r.from) / r.days }
+
+// passes reports whether the rise reaches a rate after allowing for noise, and for a dip before it.
+// The cheapest tests come first.
+func (r *rise) passes(perDay float64) bool {
+	need := (perDay - rateTolerance) * r.days
+	if r.to-r.from < need {
+		return false
+	}
+	if r.points[len(r.points)-1].lab {
+		return true
+	}
+	high := recentHigh(r.points[:len(r.points)-2*r.size], r.fromDay)
+	if r.to-high < need {
+		return false
+	}
+	if r.window != nil {
+		r.errorPPM, r.window = dailyNoise(r.window), nil
+	}
+	// A median's variance is π/2 times a mean's, and there are two of them.
+	allowance := sureErrors * r.errorPPM * math.Sqrt(math.Pi/float64(r.size))
+	// The recent high has some of the noise in it already.
+	return r.to-max(r.from+allowance, high+allowance/2) >= need
+}
+
+func blockRise(points []point, size int) rise {
+	n := len(points)
+	r := rise{points: points, size: size}
+	var toDay float64
+	r.fromDay, r.from = medianPoint(points[n-2*size : n-size])
+	toDay, r.to = medianPoint(points[n-size:])
+	r.days = max(toDay-r.fromDay, repeatDays)
+	return r
+}
+
+// risesAtEnd appends the rises that end at the last of the points, longest first. There may be none.
+func risesAtEnd(rises []rise, points []point) []rise {
 	n := len(points)
 	if n == 0 {
-		return rate{}, false
+		return rises
 	}
 	last := points[n-1]
 	if window := lastDays(points[max(n-2*blockDays[0], 0):], rateWindowDays, 1); !last.lab && len(window) >= fewestDays {
-		return monitorRate(window), true
+		for _, days := range blockDays {
+			r := blockRise(points, min(days, len(window)/2))
+			r.window = window
+			rises = append(rises, r)
+		}
+		return rises
 	}
 	i := n - 2
 	for i >= 0 && last.day-points[i].day < repeatDays {
 		i--
 	}
-	if i < 0 {
-		return rate{}, false
+	switch {
+	case i < 0:
+		return rises
+	case last.lab:
+		return append(rises, rise{points: points, days: last.day - points[i].day, from: points[i].ppm, to: last.ppm})
 	}
-	if last.lab {
-		perDay := (last.ppm - points[i].ppm) / (last.day - points[i].day)
-		return rate{perDay, perDay}, true
-	}
-	window := lastDays(points, rateWindowDays, n-i)
-	return blockRate(window, len(window)/2, assumedNoise*last.ppm), true
+	r := blockRise(points, len(lastDays(points, rateWindowDays, n-i))/2)
+	r.errorPPM = assumedNoise * last.ppm
+	return append(rises, r)
 }
 
-// monitorRate takes the longest blocks' rate, unless shorter ones show a rise that is surely faster.
-func monitorRate(window []point) rate {
-	noise := dailyNoise(window)
-	var best rate
-	for i, days := range blockDays {
-		r := blockRate(window, min(days, len(window)/2), noise)
-		if i == 0 || r.atLeast > max(best.perDay, 0) {
-			best = r
+// steadiest returns the rate of the longest rise, unless a shorter one is surely faster.
+func steadiest(rises []rise) float64 {
+	perDay := rises[0].perDay()
+	for i := 1; i < len(rises); i++ {
+		if r := &rises[i]; r.perDay() > max(perDay, 0) && r.passes(max(perDay, 0)) {
+			perDay = r.perDay()
 		}
-		best.atLeast = max(best.atLeast, r.atLeast)
 	}
-	return best
+	return perDay
 }
 
-// blockRate compares the median of the last size points with that of the size before them.
-func blockRate(points []point, size int, noisePPM float64) rate {
-	n := len(points)
-	fromDay, from := medianPoint(points[n-2*size : n-size])
-	toDay, to := medianPoint(points[n-size:])
-	days := max(toDay-fromDay, repeatDays)
-	// A median's variance is π/2 times a mean's, and there are two of them.
-	standardError := noisePPM * math.Sqrt(math.Pi/float64(size))
-	return rate{(to - from) / days, (to - from - sureErrors*standardError) / days}
+// rateAtEnd returns the gassing rate, in ppm a day, at the last of the points, if they allow one.
+func rateAtEnd(points []point) (float64, bool) {
+	rises := risesAtEnd(nil, points)
+	if len(rises) == 0 {
+		return 0, false
+	}
+	return steadiest(rises), true
+}
+
+// recentHigh returns the third highest value of the 90 days before day, which a spike or two cannot set.
+// A rise must pass it, because coming back from a dip is not gassing.
+func recentHigh(points []point, day float64) float64 {
+	var first, second, third float64
+	for i := len(points) - 1; i >= 0 && day-points[i].day <= 90; i-- {
+		if ppm := points[i].ppm; ppm > third {
+			first, second, third = max(first, ppm), max(second, min(first, ppm)), min(second, ppm)
+		}
+	}
+	return third
 }
 
 // dailyNoise estimates the standard deviation of a day's value, from how far each lies off the line
@@ -94,9 +145,8 @@ func dailyNoise(points []point) float64 {
 
 // settled returns the recent points without a monitor's running day, whose median may yet change.
 func (t *track) settled() []point {
-	n := len(t.recent)
-	if n > fewestDays && t.online() && t.dates[t.latest.sample] == dateOf(t.at) {
-		return t.recent[:n-1]
+	if t.known() && t.online() && t.dates[t.latest.sample] == dateOf(t.at) {
+		return t.recent[:len(t.recent)-1]
 	}
 	return t.recent
 }
@@ -132,8 +182,14 @@ func (g gate) test(points []point) (surely, maybe bool) {
 	if points[len(points)-1].ppm <= g.abovePPM {
 		return false, false
 	}
-	r, ok := rateAtEnd(points)
-	return ok && r.atLeast >= g.perDay-rateTolerance, ok && r.perDay >= g.perDay-rateTolerance
+	var buffer [len(blockDays)]rise
+	rises := risesAtEnd(buffer[:0], points)
+	for i := range rises {
+		if rises[i].passes(g.perDay) {
+			return true, true
+		}
+	}
+	return false, len(rises) > 0 && rises[0].perDay() >= g.perDay-rateTolerance
 }
 
 // onset returns the index at which the gassing that runs at the last point began, or -1 if none runs.

@@ -29,7 +29,9 @@ type history struct {
 	// days and dates hold dayOf and dateOf for each sample.
 	days  []float64
 	dates []int32
-	work  []Work
+	// lastLab indexes the last sample said to be a laboratory's, or is -1.
+	lastLab int
+	work    []Work
 	// cuts holds, for each reset of the oil, the index of the first sample after it.
 	cuts      []int
 	lastReset time.Time
@@ -48,7 +50,7 @@ func newHistory(events []event.Event, at time.Time, o Options) (*history, error)
 	if err != nil {
 		return nil, err
 	}
-	h := &history{at: at, options: o, limits: limits, notes: []string{}}
+	h := &history{at: at, options: o, limits: limits, lastLab: -1, notes: []string{}}
 	h.samples = merge(sorted(events, func(e *event.Event) bool {
 		return e.Kind == event.Gas && !e.Gases.Empty() && !e.Time.After(at)
 	}))
@@ -72,6 +74,9 @@ func (h *history) index() error {
 		s := &h.samples[i]
 		s.Time = s.Time.In(h.at.Location())
 		h.days[i], h.dates[i] = dayOf(s.Time), dateOf(s.Time)
+		if s.Source == dga.Lab {
+			h.lastLab = i
+		}
 		if err := s.Gases.Check(); err != nil {
 			return fmt.Errorf("sample of %s: %w", s.Time.Format(time.RFC3339), err)
 		}
@@ -173,7 +178,7 @@ func (h *history) readings(g dga.Gas, buffer []reading) []reading {
 			continue
 		}
 		n := len(readings)
-		if n == 0 || h.days[readings[n-1].sample] != h.days[i] || h.epoch(readings[n-1].sample) != h.epoch(i) {
+		if n == 0 || h.days[readings[n-1].sample] != h.days[i] || h.nextCut(readings[n-1].sample) <= i {
 			readings = append(readings, reading{i, ppm})
 		} else if ppm > readings[n-1].ppm {
 			readings[n-1] = reading{i, ppm}
@@ -182,5 +187,10 @@ func (h *history) readings(g dga.Gas, buffer []reading) []reading {
 	return readings
 }
 
-// epoch returns how many resets came before a sample.
-func (h *history) epoch(sample int) int { return sort.SearchInts(h.cuts, sample+1) }
+// nextCut returns the first sample after the reset that follows a sample, or a number beyond them all.
+func (h *history) nextCut(sample int) int {
+	if i := sort.SearchInts(h.cuts, sample+1); i < len(h.cuts) {
+		return h.cuts[i]
+	}
+	return len(h.samples)
+}

@@ -18,14 +18,14 @@ func Samples(events []event.Event) []dga.Sample {
 
 // sorted returns the events that keep accepts, in an order that depends only on their content.
 func sorted(events []event.Event, keep func(*event.Event) bool) []*event.Event {
-	var kept []*event.Event
+	kept := make([]*event.Event, 0, len(events))
 	for i := range events {
 		if keep(&events[i]) {
 			kept = append(kept, &events[i])
 		}
 	}
 	slices.SortFunc(kept, compareEvents)
-	return slices.CompactFunc(kept, func(a, b *event.Event) bool { return compareEvents(a, b) == 0 })
+	return slices.CompactFunc(kept, func(a, b *event.Event) bool { return a.Time.Equal(b.Time) && compareEvents(a, b) == 0 })
 }
 
 func compareEvents(a, b *event.Event) int {

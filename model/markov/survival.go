@@ -3,17 +3,24 @@ package markov
 import "math"
 
 // transient holds the rates among K1 to K3. What a row lacks of summing to 0 is its rate of absorption.
-type transient [3][3]float64
+type transient [3]distribution
 
-type distribution [3]float64
+// distribution is a struct, not an array, so that it stays in registers.
+type distribution struct{ k1, k2, k3 float64 }
 
-func (d distribution) sum() float64 { return d[0] + d[1] + d[2] }
+var certain = transient{{k1: 1}, {k2: 1}, {k3: 1}}
+
+func (d distribution) sum() float64 { return d.k1 + d.k2 + d.k3 }
+
+func (d distribution) plus(scale float64, e distribution) distribution {
+	return distribution{d.k1 + scale*e.k1, d.k2 + scale*e.k2, d.k3 + scale*e.k3}
+}
 
 func (d distribution) times(m *transient) distribution {
 	return distribution{
-		d[0]*m[0][0] + d[1]*m[1][0] + d[2]*m[2][0],
-		d[0]*m[0][1] + d[1]*m[1][1] + d[2]*m[2][1],
-		d[0]*m[0][2] + d[1]*m[1][2] + d[2]*m[2][2],
+		d.k1*m[0].k1 + d.k2*m[1].k1 + d.k3*m[2].k1,
+		d.k1*m[0].k2 + d.k2*m[1].k2 + d.k3*m[2].k2,
+		d.k1*m[0].k3 + d.k2*m[1].k3 + d.k3*m[2].k3,
 	}
 }
 
@@ -31,12 +38,11 @@ type survival struct {
 
 // reset starts again from condition index from. Every condition must lead to absorption.
 func (s *survival) reset(rates *transient, from int) {
-	s.rates, s.start = *rates, distribution{}
-	s.start[from] = 1
-	s.stepDays = 1 / (8 * -min(rates[0][0], rates[1][1], rates[2][2]))
-	for i := range s.ladder[0] {
-		var row distribution
-		row[i] = 1
+	s.rates, s.start = *rates, certain[from]
+	// The step is short beside the fastest rate, and a whole fraction of every horizon.
+	_, exponent := math.Frexp(8 * horizonUnitDays * -min(rates[0].k1, rates[1].k2, rates[2].k3))
+	s.stepDays = math.Ldexp(horizonUnitDays, -max(exponent, 0))
+	for i, row := range certain {
 		s.ladder[0][i] = s.advance(row, s.stepDays)
 	}
 	s.rungs = 1
@@ -44,11 +50,12 @@ func (s *survival) reset(rates *transient, from int) {
 
 // advance sums the Taylor series, for no more than one step.
 func (s *survival) advance(d distribution, days float64) distribution {
-	term := d
-	for k := 1.0; k <= 8; k++ {
-		next, scale := term.times(&s.rates), days/k
-		term = distribution{next[0] * scale, next[1] * scale, next[2] * scale}
-		d = distribution{d[0] + term[0], d[1] + term[1], d[2] + term[2]}
+	if days == 0 {
+		return d
+	}
+	start := d
+	for _, inverse := range [...]float64{1.0 / 7, 1.0 / 6, 1.0 / 5, 1.0 / 4, 1.0 / 3, 1.0 / 2, 1} {
+		d = start.plus(days*inverse, d.times(&s.rates))
 	}
 	return d
 }
@@ -57,8 +64,8 @@ func (s *survival) advance(d distribution, days float64) distribution {
 func (s *survival) rung(k int) *transient {
 	for ; s.rungs <= k; s.rungs++ {
 		below := &s.ladder[s.rungs-1]
-		for i, row := range below {
-			s.ladder[s.rungs][i] = distribution(row).times(below)
+		for i := range below {
+			s.ladder[s.rungs][i] = below[i].times(below)
 		}
 	}
 	return &s.ladder[k]
@@ -87,13 +94,14 @@ func (s *survival) daysUntil(threshold float64) float64 {
 			d, steps = next, steps+float64(uint64(1)<<k)
 		}
 	}
-	// Newton's method finishes the last step, over which the curve is nearly straight.
-	rest := s.stepDays / 2
-	for range 3 {
-		next := s.advance(d, rest)
-		if slope := next.times(&s.rates).sum(); slope < 0 {
-			rest = min(max(rest-(next.sum()-threshold)/slope, 0), s.stepDays)
-		}
+	// Over the last step the curve is nearly straight, so a chord and one step of Newton's method finish it.
+	rest := 0.0
+	if fall := d.sum() - d.times(s.rung(0)).sum(); fall > 0 {
+		rest = s.stepDays * min((d.sum()-threshold)/fall, 1)
+	}
+	d = s.advance(d, rest)
+	if slope := d.times(&s.rates).sum(); slope < 0 {
+		rest = min(max(rest-(d.sum()-threshold)/slope, 0), s.stepDays)
 	}
 	return steps*s.stepDays + rest
 }

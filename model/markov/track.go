@@ -45,9 +45,6 @@ type track struct {
 	latest reading
 	// stays cover recent.
 	stays []stay
-	// lastLab is the latest reading said to be a laboratory's, if hasLab.
-	lastLab reading
-	hasLab  bool
 }
 
 func newTrack(h *history, g dga.Gas, readings []reading) *track {
@@ -57,56 +54,43 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 	}
 	t.latest = readings[len(readings)-1]
 	monitored, current := h.monitored(readings), h.current()
-	room := len(readings)
-	if monitored {
-		room = min(room, int(h.dates[t.latest.sample]-h.dates[readings[0].sample])+1)
-	}
-	t.points = make([]point, 0, max(room, 0))
+	dates := int(h.dates[t.latest.sample]-h.dates[readings[0].sample]) + 1
+	t.points = make([]point, 0, max(min(len(readings), dates), 0))
 	alarm := latch{dwell: h.options.DwellDays}
 	var values []float64
-	start, epoch := -1, h.epoch(readings[0].sample)
-	for i, r := range readings {
-		lab := !monitored || h.standsAlone(readings, i)
-		afterReset := epoch < len(h.cuts) && r.sample >= h.cuts[epoch]
-		if afterReset {
-			epoch = h.epoch(r.sample)
+	recent, nextCut := 0, h.nextCut(readings[0].sample)
+	for i := 0; i < len(readings); {
+		first := readings[i].sample
+		p := point{first: int32(first), lab: !monitored || h.standsAlone(readings, i), afterReset: first >= nextCut}
+		if p.afterReset {
+			nextCut = h.nextCut(first)
 		}
-		if n := len(t.points); n == 0 || lab || afterReset || h.dates[t.points[n-1].first] != h.dates[r.sample] {
-			t.closePoint(values)
-			t.points = append(t.points, point{first: int32(r.sample), lab: lab, afterReset: afterReset})
-			values = values[:0]
+		end := i + 1
+		for monitored && end < len(readings) && h.dates[readings[end].sample] == h.dates[first] && readings[end].sample < nextCut {
+			end++
 		}
-		p := &t.points[len(t.points)-1]
-		p.last, p.peak, p.lab = int32(r.sample), max(p.peak, r.ppm), lab
-		values = append(values, r.ppm)
-		if r.sample >= current {
-			if start < 0 {
-				start = len(t.points) - 1
+		values = values[:0]
+		for n, r := range readings[i:end] {
+			values = append(values, r.ppm)
+			if r.ppm > p.peak {
+				p.peak = r.ppm
 			}
-			t.follow(r, alarm.observe(t.bounds.Condition(r.ppm), len(t.points), lab))
+			if first < current {
+				continue
+			}
+			if held := alarm.observe(t.bounds.Condition(r.ppm), len(t.points), p.lab && n == 0); held != t.alarm() {
+				t.stays = append(t.stays, stay{held, r.sample})
+			}
+		}
+		p.last, p.lab = int32(readings[end-1].sample), p.lab && end == i+1
+		p.day, p.ppm = (h.days[p.first]+h.days[p.last])/2, median(values)
+		t.points, i = append(t.points, p), end
+		if first < current {
+			recent = len(t.points)
 		}
 	}
-	t.closePoint(values)
-	if start >= 0 {
-		t.recent = t.points[start:]
-	}
+	t.recent = t.points[recent:]
 	return t
-}
-
-func (t *track) closePoint(values []float64) {
-	if n := len(t.points); n > 0 {
-		p := &t.points[n-1]
-		p.day, p.ppm = (t.days[p.first]+t.days[p.last])/2, median(values)
-	}
-}
-
-func (t *track) follow(r reading, alarm dga.Condition) {
-	if len(t.stays) == 0 || alarm != t.alarm() {
-		t.stays = append(t.stays, stay{alarm, r.sample})
-	}
-	if t.samples[r.sample].Source == dga.Lab {
-		t.lastLab, t.hasLab = r, true
-	}
 }
 
 // monitored reports whether a monitor gave the readings, or a run of them.
@@ -136,8 +120,11 @@ func (h *history) standsAlone(readings []reading, i int) bool {
 	apart := func(i int) bool {
 		return i < 1 || h.days[readings[i].sample]-h.days[readings[i-1].sample] >= labGapDays
 	}
+	if !apart(i) {
+		return false
+	}
 	source := h.samples[readings[i].sample].Source
-	return apart(i) && source != dga.Online && (source == dga.Lab || apart(i-1))
+	return source != dga.Online && (source == dga.Lab || apart(i-1))
 }
 
 // latch holds a condition until dwell days with data have passed without it.
@@ -181,12 +168,39 @@ func (t *track) abnormalStays() []stay {
 	return t.stays[i:]
 }
 
+// contradicted reports whether the last laboratory sample, if under a year old, was worse than the monitor now is.
+func (t *track) contradicted() bool {
+	for i := t.lastLab; t.online() && i >= t.current() && dayOf(t.at)-t.days[i] < daysPerYear; i-- {
+		if ppm, ok := t.samples[i].Gases.PPM(t.gas); ok && t.samples[i].Source == dga.Lab {
+			return t.bounds.Condition(ppm) > t.alarm()
+		}
+	}
+	return false
+}
+
 func (t *track) measured() time.Time { return t.samples[t.latest.sample].Time }
 
-// median sorts values, of which there must be some.
+// median may reorder values, of which there must be some, and none negative.
+// Short lists are a large part of an
+// assessment's time, so it handles them without the branches of a sort.
 func median(values []float64) float64 {
-	slices.Sort(values)
 	n := len(values)
+	switch {
+	case n <= 2:
+	case n <= 16:
+		// Their bits order as they do, and integers compare faster.
+		var bits [16]uint64
+		for i, x := range values {
+			b := math.Float64bits(math.Abs(x))
+			for j := range bits[:i] {
+				bits[j], b = min(bits[j], b), max(bits[j], b)
+			}
+			bits[i] = b
+		}
+		return (math.Float64frombits(bits[(n-1)/2]) + math.Float64frombits(bits[n/2])) / 2
+	default:
+		slices.Sort(values)
+	}
 	return (values[(n-1)/2] + values[n/2]) / 2
 }
 

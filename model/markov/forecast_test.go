@@ -1,0 +1,174 @@
+package markov
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"pgregory.net/rapid"
+
+	"gridrel/internal/testenv"
+	"gridrel/model/dga"
+	"gridrel/model/event"
+)
+
+type generator [4][4]float64
+
+// spared is the chance of not passing ceiling within so many days, straight from the definition.
+func (q generator) spared(from, ceiling dga.Condition, days float64) float64 {
+	a := mat.NewDense(4, 4, nil)
+	for i := range int(ceiling) {
+		var out float64
+		for j, rate := range q[i] {
+			if j != i {
+				a.Set(i, j, rate*days)
+				out += rate * days
+			}
+		}
+		a.Set(i, i, -out)
+	}
+	var p mat.Dense
+	p.Exp(a)
+	return mat.Sum(p.Slice(int(from-1), int(from), 0, int(ceiling)))
+}
+
+func TestProspectsEqualTheMatrixExponential(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c := chain{estimator: Exposure}
+		for i := range c.moves {
+			c.days[i] = rapid.SampledFrom([]float64{0.5, 30, 400, 5000}).Draw(t, "days")
+			for j := range c.moves {
+				if i != j {
+					c.moves[i][j] = rapid.SampledFrom([]int{0, 0, 1, 5}).Draw(t, "moves")
+				}
+			}
+		}
+		q := generator(c.generator())
+		for i := range 3 {
+			if max(0, q[i][min(i+1, 3)], q[i][min(i+2, 3)], q[i][3]) == 0 {
+				q[i][i+1] = 0.5 / (c.days[i] + 365)
+			}
+		}
+		near := func(what string, got, want float64) {
+			if !(math.Abs(got-want) < 1e-6) {
+				t.Fatalf("%s = %.9g, want %.9g", what, got, want)
+			}
+		}
+		transitions, limit := c.transitions()
+		from, threshold := dga.Condition(rapid.IntRange(1, 3).Draw(t, "from")), rapid.Float64Range(0.01, 0.99).Draw(t, "threshold")
+		p := c.prospect(from, &transitions, threshold)
+		for k, days := range HorizonDays() {
+			near("reliability", p.Reliability[k], q.spared(from, from, days))
+			near("chance of K4", p.ReachesK4[k], 1-q.spared(from, dga.K3, days))
+		}
+		near("reliability at the threshold", q.spared(from, from, p.DaysToThreshold), threshold)
+		for j := range 4 {
+			var flow float64
+			for i, row := range c.generator() {
+				flow += limit[0][i] * row[j]
+			}
+			near("net flow in the steady state", flow, 0)
+		}
+	})
+}
+
+func TestSteadyStateStartsFromK1OrTheFirstCondition(t *testing.T) {
+	steady := func(events ...[]event.Event) *[4]float64 {
+		var all []event.Event
+		for i, e := range events {
+			all = append(append(all, e...), work(float64(i)*1000+999, true))
+		}
+		return assess(t, all, day(9000)).Gases[dga.H2].SteadyState
+	}
+	is(t, "never in K1", steady(series(0, 100, dga.H2, 200, 800)), [4]float64{0, 0, 1, 0})
+	is(t, "in K1 only after a reset", steady(series(0, 100, dga.H2, 200, 800), series(1000, 100, dga.H2, 10)), [4]float64{1, 0, 0, 0})
+	split := steady(series(0, 100, dga.H2, 10, 200), series(1000, 100, dga.H2, 10, 2000))
+	for i, want := range []float64{0, 0.5, 0, 0.5} {
+		testenv.Near(t, "share of two absorbing conditions", split[i], want, 1e-9)
+	}
+}
+
+var knownChain = generator{
+	{0, 1.0 / 400, 1.0 / 2000, 0},
+	{1.0 / 500, 0, 1.0 / 600, 1.0 / 3000},
+	{0, 1.0 / 400, 0, 1.0 / 700},
+	{0, 0, 1.0 / 300, 0},
+}
+
+// simulate samples knownChain every so many days, as hydrogen.
+func simulate(random *rand.Rand, samples int, everyDays float64) []event.Event {
+	events := make([]event.Event, samples)
+	state, next, leaves := 0, 0, 0.0
+	for i := range events {
+		for now := float64(i) * everyDays; leaves <= now; {
+			state = next
+			stay := math.Inf(1)
+			for j, rate := range knownChain[state] {
+				if days := random.ExpFloat64() / rate; days < stay {
+					stay, next = days, j
+				}
+			}
+			leaves += stay
+		}
+		events[i] = part(0, ppm{dga.H2: [...]float64{50, 300, 1000, 3000}[state]})
+		events[i].Time = epoch.AddDate(0, 0, i*int(everyDays))
+	}
+	return events
+}
+
+func fitHydrogen(t *testing.T, events []event.Event) chain {
+	t.Helper()
+	h, err := newHistory(events, events[len(events)-1].Time, DefaultOptions())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return h.tracks[dga.H2].fit()
+}
+
+func TestTheEstimatorRecoversAKnownChain(t *testing.T) {
+	c := fitHydrogen(t, simulate(rand.New(rand.NewPCG(3, 4)), 200_000, 7))
+	for i, row := range knownChain {
+		for j, want := range row {
+			if i != j {
+				// Three standard errors, and a little for the stays that fall between two samples.
+				testenv.Near(t, "rate", c.rate(i, j), want, 3*math.Sqrt(want/c.days[i])+4e-5)
+			}
+		}
+	}
+}
+
+func TestIntervalsCoverTheTruthNineTimesInTen(t *testing.T) {
+	for _, test := range []struct {
+		name        string
+		samples     int
+		everyDays   float64
+		least, most float64
+	}{
+		{"monthly for 30 years", 360, 30, 0.86, 0.94},
+		{"quarterly for 10 years", 40, 91, 0.85, 0.97},
+		{"13 samples in 8 years", 13, 240, 0.80, 0.99},
+	} {
+		const units = 1000
+		random := rand.New(rand.NewPCG(5, 6))
+		var reliability, days [3]float64
+		for range units {
+			c := fitHydrogen(t, simulate(random, test.samples, test.everyDays))
+			for from := dga.K1; from <= dga.K3; from++ {
+				f := c.forecast(from, []float64{180}, 0.5)
+				if truth := knownChain.spared(from, from, 180); f.low[0] <= truth && truth <= f.high[0] {
+					reliability[from-1] += 1.0 / units
+				}
+				if knownChain.spared(from, from, f.low.daysToThreshold()) >= 0.5 && knownChain.spared(from, from, f.high.daysToThreshold()) <= 0.5 {
+					days[from-1] += 1.0 / units
+				}
+			}
+		}
+		t.Logf("%s: from K1 to K3, R(180) is covered in %.3f, the days to the threshold in %.3f", test.name, reliability, days)
+		for _, share := range append(reliability[:], days[:]...) {
+			if share < test.least || share > test.most {
+				t.Errorf("%s: coverage %.3f, want %g to %g", test.name, share, test.least, test.most)
+			}
+		}
+	}
+}
