@@ -151,8 +151,8 @@ func (r *record) failCell(c *column, format string, args ...any) {
 
 func (r *record) describeCell(c *column) string {
 	text := c.name + " " + quote(r.cell(c).Text)
-	if r.turnedLines != nil && r.has(c) {
-		text += fmt.Sprintf(" in row %d", r.turnedLines[r.bound[c].index])
+	if r.turned != nil && r.has(c) {
+		text += fmt.Sprintf(" in row %d", r.turned.lines[r.bound[c].index])
 	}
 	return text
 }

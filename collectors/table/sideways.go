@@ -13,6 +13,8 @@ type turned struct {
 	grid.Sheet
 	// lines has the line that each of the new columns was.
 	lines []int
+	// undated has the headings, such as "Limit", of the columns that were dropped for having no date.
+	undated []string
 }
 
 // turn returns the sheet turned over, if one of its first columns names more gases than any row does.
@@ -26,7 +28,14 @@ func turn(sheet grid.Sheet, top []grid.Row, s *schema, o Options) (turned, bool)
 			return turned{}, false
 		}
 	}
-	rows := labelledRows(top, side, s)
+	rows, dates := labelledRows(top, side, s)
+	if !slices.ContainsFunc(rows, func(row grid.Row) bool { return row.Cells[side].Text != "" }) {
+		return turned{}, false
+	}
+	return transpose(sheet, rows, side, dates, s)
+}
+
+func transpose(sheet grid.Sheet, rows []grid.Row, side, dates int, s *schema) (turned, bool) {
 	t := turned{Sheet: sheet}
 	width := 0
 	for _, row := range rows {
@@ -38,8 +47,18 @@ func turn(sheet grid.Sheet, top []grid.Row, s *schema, o Options) (turned, bool)
 		for j, row := range rows {
 			column.Cells[j] = cellAt(row.Cells, i)
 		}
-		if filled(column.Cells) > 0 {
+		switch heading := cellAt(column.Cells, dates).Text; {
+		case filled(column.Cells) == 0:
+		case i == side || heading == "" || strings.ContainsAny(heading, digits):
 			columns = append(columns, column)
+		case unitLabels[key(heading)]:
+			for j, cell := range column.Cells {
+				if j != dates && cell.Text != "" && s.match(columns[0].Cells[j].Text).column != nil {
+					columns[0].Cells[j].Text += " (" + strings.Trim(cell.Text, "()[]") + ")"
+				}
+			}
+		default:
+			t.undated = append(t.undated, quote(heading))
 		}
 	}
 	t.Lines, t.Rows = width, slices.Values(columns)
@@ -75,9 +94,9 @@ func countGases(cells []grid.Cell, s *schema, o Options) int {
 }
 
 // labelledRows drops the titles, and labels the row of dates, which is often headed "Gas" or nothing.
-func labelledRows(top []grid.Row, side int, s *schema) []grid.Row {
-	dates := datesRow(top, side, s)
-	var rows []grid.Row
+// It also returns the index of that row, or -1.
+func labelledRows(top []grid.Row, side int, s *schema) (rows []grid.Row, datesIndex int) {
+	dates, datesIndex := datesRow(top, side, s), -1
 	for i, row := range top {
 		if len(row.Cells) <= side+1 {
 			continue
@@ -89,7 +108,7 @@ func labelledRows(top []grid.Row, side int, s *schema) []grid.Row {
 		}
 		switch c := s.match(label.Text).column; {
 		case i == dates:
-			if c != colTime && c != colDate {
+			if datesIndex = len(rows); c != colTime && c != colDate {
 				label.Text = colDate.name
 			}
 		case filled(values) == 0, i < dates && (c == nil || c == colDate):
@@ -99,7 +118,7 @@ func labelledRows(top []grid.Row, side int, s *schema) []grid.Row {
 		}
 		rows = append(rows, row)
 	}
-	return rows
+	return rows, datesIndex
 }
 
 // datesRow returns the index of the row that has the samples' dates, or -1.
@@ -143,7 +162,7 @@ func fillRight(cells []grid.Cell, side int, dates []grid.Cell) []grid.Cell {
 }
 
 func cellAt(cells []grid.Cell, i int) grid.Cell {
-	if i < len(cells) {
+	if i >= 0 && i < len(cells) {
 		return cells[i]
 	}
 	return grid.Cell{}

@@ -15,8 +15,8 @@ type table struct {
 	*file
 	headings
 	sheet grid.Sheet
-	// turnedLines is set if the headings ran down the side. It has the line of each.
-	turnedLines []int
+	// turned is set if the headings ran down the side.
+	turned *turned
 	// lastHeadingLine is the line of the headings, or of the units under them.
 	lastHeadingLine int
 	// fullRows means that the first rows have a cell for every column in use, so a shorter one stands out.
@@ -44,7 +44,7 @@ func (f *file) newTable(sheet grid.Sheet, schemas []*schema) *table {
 		if s.sideways {
 			if t, ok := turn(sheet, top, s, f.options); ok {
 				h := findHeadings(firstRows(t.Sheet)[:1], s, f.options)
-				candidates = slices.Insert(candidates, 0, &table{file: f, sheet: t.Sheet, turnedLines: t.lines, headings: h})
+				candidates = slices.Insert(candidates, 0, &table{file: f, sheet: t.Sheet, turned: &t, headings: h})
 			}
 		}
 		for _, t := range candidates {
@@ -77,7 +77,7 @@ func (t *table) name() string {
 
 // position names a row as the user sees it.
 func (t *table) position(line int) string {
-	if t.turnedLines != nil {
+	if t.turned != nil {
 		return "column " + columnLetter(line-1)
 	}
 	return fmt.Sprintf("row %d", line)
@@ -121,6 +121,9 @@ func (t *table) checkHeadings() error {
 		}
 	}
 	t.layOut()
+	if t.turned != nil && len(t.turned.undated) > 0 {
+		t.warnf("%s: columns not used, as they have no date: %s", t.name(), shortList(t.turned.undated))
+	}
 	for _, c := range []*column{colFeeder, colTransformer, colDevice} {
 		if value := t.options.constant(c); value != "" && t.has(c) && t.schema.series {
 			t.warnf("%s: the table has a column for the %s, so %q only fills its blanks", at, c.name, value)
@@ -221,7 +224,7 @@ func (t *table) checkUnused() error {
 		return nil
 	}
 	text := fmt.Sprintf("%s: columns not used: %s", t.name(), shortList(unused))
-	if t.turnedLines != nil {
+	if t.turned != nil {
 		text = fmt.Sprintf("%s: rows not used: %s", t.name(), shortList(unused))
 	}
 	if suspect && t.options.Strict {

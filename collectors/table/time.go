@@ -14,8 +14,8 @@ type dateStyle struct {
 	orders dateOrder
 	// ruledOut quotes the dates that narrowed orders.
 	ruledOut []string
-	// timedSerials has the columns in which some spreadsheet serial has a time of day.
-	timedSerials map[*column]bool
+	// timedSerials means that some spreadsheet serial has a time of day, so a whole one is midnight.
+	timedSerials bool
 }
 
 // surveyDates looks through the whole table, once, when a date first calls for it.
@@ -24,7 +24,7 @@ func (t *table) surveyDates() *dateStyle {
 	if s.surveyed {
 		return s
 	}
-	s.surveyed, s.orders, s.timedSerials = true, dayFirst|monthFirst|yearFirst, map[*column]bool{}
+	s.surveyed, s.orders = true, dayFirst|monthFirst|yearFirst
 	for row := range t.data() {
 		for _, b := range t.ordered {
 			if b.column.content != times {
@@ -32,9 +32,7 @@ func (t *table) surveyDates() *dateStyle {
 			}
 			text := cellAt(row.Cells, b.index).Text
 			m, ok := scanMoment(text)
-			if m.serial && m.hasClock {
-				s.timedSerials[b.column] = true
-			}
+			s.timedSerials = s.timedSerials || m.serial && m.hasClock
 			if !ok || !m.hasDate || m.plain || m.likelyOrders() == 0 || t.isClockColumn(b.column) && isClock(text) {
 				continue
 			}
@@ -143,7 +141,7 @@ func (r *record) stampIn(c *column) stamp {
 	if m.badClock {
 		r.failCell(c, "has an unreadable time of day or zone")
 	}
-	s := stamp{timed: m.hasClock || m.serial && r.surveyDates().timedSerials[c], clock: m.clock, zone: m.zone}
+	s := stamp{timed: m.hasClock || m.serial && r.surveyDates().timedSerials, clock: m.clock, zone: m.zone}
 	if s.zone == nil {
 		s.zone = parseZone(r.bound[c].unit)
 	}

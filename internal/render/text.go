@@ -59,7 +59,7 @@ func (t Table) writeText(w io.Writer) {
 		fmt.Fprintln(w, l.line(row))
 	}
 	if more := len(t.Rows) - len(rows); more > 0 {
-		fmt.Fprintf(w, "... and %d more rows; --table %s shows them all\n", more, t.Name)
+		fmt.Fprintf(w, "... and %d more; --table %s shows them all\n", more, t.Name)
 	}
 }
 

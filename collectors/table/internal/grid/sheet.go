@@ -53,14 +53,12 @@ func (r *sheetReader) readCell(d *xml.Decoder, e xml.StartElement) error {
 			return err
 		}
 	}
-	text, formula, err := innerText(d)
+	kind := attribute(e, "t")
+	text, err := innerText(d, kind == "str")
 	if err != nil {
 		return err
 	}
-	cell, err := r.value(text, attribute(e, "t"), attribute(e, "s"))
-	if formula && text == "" && attribute(e, "t") != "str" {
-		cell.Text = Uncalculated
-	}
+	cell, err := r.value(text, kind, attribute(e, "s"))
 	if err != nil || cell.Text == "" {
 		return err
 	}
@@ -82,8 +80,8 @@ func (r *sheetReader) set(row *Row, column int, cell Cell) error {
 
 func (w *workbook) value(text, kind, style string) (Cell, error) {
 	switch {
-	case text == "":
-		return Cell{}, nil
+	case text == "" || text == Uncalculated:
+		return Cell{Text: text}, nil
 	case kind == "s":
 		i, err := strconv.Atoi(strings.TrimSpace(text))
 		if err != nil || i < 0 || i >= len(w.strings) {

@@ -169,7 +169,7 @@ func (w *workbook) readStrings(d *xml.Decoder) error {
 		if e.Name.Local != "si" {
 			return false, nil
 		}
-		text, _, err := innerText(d)
+		text, err := innerText(d, true)
 		if w.strings = append(w.strings, clean(text)); len(w.strings) > maxCells {
 			return true, errTooManyCells
 		}
@@ -209,20 +209,22 @@ func rawToken(d *xml.Decoder) (xml.Token, error) {
 	return token, err
 }
 
-// innerText reads the rest of a cell or a shared string, and returns its value and whether it has a formula.
-func innerText(d *xml.Decoder) (text string, formula bool, err error) {
+// innerText reads the rest of a cell or a shared string, and returns its value.
+// A formula without a result is Uncalculated; only one of text may have an empty result.
+func innerText(d *xml.Decoder, ofText bool) (string, error) {
 	var value []byte
-	wanted, phonetic := false, false
+	var wanted, phonetic, formula, result bool
 	for depth := 1; depth > 0; {
 		token, err := rawToken(d)
 		if err != nil {
-			return "", false, err
+			return "", err
 		}
 		switch t := token.(type) {
 		case xml.StartElement:
 			depth++
 			name := t.Name.Local
-			wanted, formula, phonetic = name == "v" || name == "t", formula || name == "f", phonetic || name == "rPh"
+			wanted, phonetic = name == "v" || name == "t", phonetic || name == "rPh"
+			formula, result = formula || name == "f", result || wanted
 		case xml.EndElement:
 			depth--
 			wanted, phonetic = false, phonetic && t.Name.Local != "rPh"
@@ -232,7 +234,10 @@ func innerText(d *xml.Decoder) (text string, formula bool, err error) {
 			}
 		}
 	}
-	return strings.ReplaceAll(string(value), "_x000D_", ""), formula, nil
+	if formula && len(value) == 0 && (!ofText || !result) {
+		return Uncalculated, nil
+	}
+	return strings.ReplaceAll(string(value), "_x000D_", ""), nil
 }
 
 func attribute(e xml.StartElement, name string) string {
