@@ -54,16 +54,6 @@ func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...R
 // lastDay is close to the last time that fits 64 bits of nanoseconds.
 var lastDay = time.Date(2262, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// weight is how many messages or imported rows an event stands for.
-func weight(e *event.Event) int {
-	switch e.Kind {
-	case event.Coverage, event.Gap, event.Void:
-		return 0
-	default:
-		return max(e.Repeats, 1)
-	}
-}
-
 // appender adds events within one transaction.
 type appender struct {
 	tx                *sql.Tx
@@ -99,7 +89,7 @@ func (a *appender) add(ctx context.Context, asset Asset, e *event.Event) error {
 		return err
 	}
 	a.record = appendRecord(a.record[:0], e)
-	result, err := a.insert.ExecContext(ctx, a.lastID+1, assetID, int64(e.Kind), e.Time.UnixNano(), a.receivedNS, int64(weight(e)), a.record)
+	result, err := a.insert.ExecContext(ctx, a.lastID+1, assetID, int64(e.Kind), e.Time.UnixNano(), a.receivedNS, int64(e.Messages()), a.record)
 	if err != nil {
 		return err
 	}
@@ -107,7 +97,7 @@ func (a *appender) add(ctx context.Context, asset Asset, e *event.Event) error {
 	n, err := result.RowsAffected()
 	if n == 1 {
 		a.lastID++
-		a.added += weight(e)
+		a.added += e.Messages()
 		e.ID = a.lastID
 	}
 	return err

@@ -151,16 +151,16 @@ func (r *run) extend(e *event.Event, maxSilence time.Duration) bool {
 	}
 	switch {
 	case !lastTime(e).After(lastTime(s)):
-		r.doubles += weight(e)
+		r.doubles += e.Messages()
 	case e.Time.Equal(s.Time): // The copy sorted before the span that has it.
-		r.doubles += weight(s)
+		r.doubles += s.Messages()
 		s.Until, s.Repeats = e.Until, e.Repeats
 	default:
 		gap := e.Time.Sub(lastTime(s))
 		if gap <= 0 || gap > maxSilence || !keepsPace(s, gap) || !keepsPace(e, gap) {
 			return false
 		}
-		s.Until, s.Repeats = lastTime(e), weight(s)+weight(e)
+		s.Until, s.Repeats = lastTime(e), s.Messages()+e.Messages()
 	}
 	r.absorbed = append(r.absorbed, e.ID)
 	return true
@@ -195,7 +195,7 @@ func storeRun(ctx context.Context, tx *sql.Tx, r *run) error {
 			return err
 		}
 	}
-	if _, err := tx.ExecContext(ctx, "UPDATE events SET record = ?, weight = ? WHERE id = ?", appendRecord(nil, &r.span), weight(&r.span), r.span.ID); err != nil {
+	if _, err := tx.ExecContext(ctx, "UPDATE events SET record = ?, weight = ? WHERE id = ?", appendRecord(nil, &r.span), r.span.Messages(), r.span.ID); err != nil {
 		return err
 	}
 	_, err = tx.ExecContext(ctx, "UPDATE journal SET events = events - ?", r.doubles)

@@ -81,7 +81,7 @@ func TestCompactionSparesVoidedEvents(t *testing.T) {
 	}
 	total := 0
 	for _, e := range historyOf(t, j, north) {
-		total += weight(&e)
+		total += e.Messages()
 	}
 	if total != 10 {
 		t.Errorf("%d messages, want 10", total)

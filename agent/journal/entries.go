@@ -12,10 +12,11 @@ import (
 // Entry is a stored event with what the journal knows about it.
 type Entry struct {
 	event.Event
+	// Of is the event's asset. For a void entry only this tells a feeder from a transformer.
+	Of       Asset
 	Received time.Time
 	Voided   bool
 
-	asset Asset
 	// subject is the event that a void entry concerns, at the end of its chain. Otherwise it is the entry's own id.
 	subject int64
 }
@@ -28,10 +29,10 @@ const selectEntries = `SELECT e.id, a.name, a.transformer, e.received_ns, e.reco
 func scanEntry(rows *sql.Rows) (e Entry, err error) {
 	var receivedNS int64
 	var record sql.RawBytes
-	if err := rows.Scan(&e.ID, &e.asset.Name, &e.asset.Transformer, &receivedNS, &record, &e.Voided, &e.subject); err != nil {
+	if err := rows.Scan(&e.ID, &e.Of.Name, &e.Of.Transformer, &receivedNS, &record, &e.Voided, &e.subject); err != nil {
 		return e, err
 	}
-	e.Asset, e.Received = e.asset.Name, fromNS(receivedNS)
+	e.Asset, e.Received = e.Of.Name, fromNS(receivedNS)
 	_, err = readRecord(record, &e.Event)
 	return e, err
 }
@@ -45,32 +46,6 @@ func findEntry(ctx context.Context, q querier, id int64) (Entry, error) {
 		return Entry{}, fmt.Errorf("there is no event %d", id)
 	}
 	return found[0], nil
-}
-
-// Change is an event that was stored, retracted or reinstated.
-type Change struct {
-	// Cursor is the id of the entry that made the change.
-	Cursor int64
-	// Entry is the event concerned as it stands now, and never a void entry.
-	Entry
-}
-
-// ChangesAfter returns up to limit changes whose Cursor is above cursor, oldest first.
-func (j *Journal) ChangesAfter(ctx context.Context, cursor int64, limit int) ([]Change, error) {
-	entries, err := collect(ctx, j.reader, scanEntry, selectEntries+"WHERE e.id > ? ORDER BY e.id LIMIT ?", cursor, limit)
-	if err != nil {
-		return nil, j.fail(err)
-	}
-	changes := make([]Change, len(entries))
-	for i, e := range entries {
-		changes[i] = Change{e.ID, e}
-		if e.Kind == event.Void {
-			if changes[i].Entry, err = findEntry(ctx, j.reader, e.subject); err != nil {
-				return nil, j.fail(err)
-			}
-		}
-	}
-	return changes, nil
 }
 
 // Filter chooses entries. A field left at its zero value matches all.
@@ -130,10 +105,10 @@ func (j *Journal) Void(ctx context.Context, id int64, reason string) (target Ent
 		if err != nil {
 			return err
 		}
-		if err := a.add(ctx, target.asset, &void); err != nil {
+		if err := a.add(ctx, target.Of, &void); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, "INSERT INTO voids VALUES (?, ?, ?)", void.ID, a.assets[target.asset], target.subject); err != nil {
+		if _, err := tx.ExecContext(ctx, "INSERT INTO voids VALUES (?, ?, ?)", void.ID, a.assets[target.Of], target.subject); err != nil {
 			return err
 		}
 		return a.finish(ctx)

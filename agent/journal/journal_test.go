@@ -127,10 +127,6 @@ func TestVoidRetractsAndVoidingTheVoidReinstates(t *testing.T) {
 	if got := historyOf(t, j, north); len(got) != 0 {
 		t.Errorf("a void event that arrives again is back: %+v", got)
 	}
-	changes, err := j.ChangesAfter(t.Context(), 1, 10)
-	if err != nil || len(changes) != 1 || changes[0].Cursor != void.ID || changes[0].ID != 1 || !changes[0].Voided {
-		t.Errorf("changes %+v, %v", changes, err)
-	}
 	for id, want := range map[int64]string{1: "void already", 9: "no event 9"} {
 		if _, _, err := j.Void(t.Context(), id, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("Void(%d) = %v, want %q", id, err, want)

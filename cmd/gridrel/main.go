@@ -76,7 +76,9 @@ func newRootCommand() *cobra.Command {
 		}
 	}
 	group("The agent",
-		newReplayCommand())
+		newDemoCommand(), newRunCommand(), newCheckCommand(), newHealthCommand(), newReplayCommand())
+	group("The journal",
+		newImportCommand(), newReportCommand(), newEventsCommand(), newVoidCommand(), newBackupCommand(), newRestoreCommand())
 	group("Feeders",
 		newFeederCommand(), newOutagesCommand(), newSimulateCommand(), newPrioritizeCommand(),
 		newCompareCommand(), newConvertCommand())

@@ -48,3 +48,11 @@ func TestVersion(t *testing.T) {
 		t.Errorf("got %q", out)
 	}
 }
+
+func TestEveryCommandsHelpHasAnExample(t *testing.T) {
+	for _, c := range newRootCommand().Commands() {
+		if help := cliOK(t, c.Name(), "--help"); c.Short == "" || !strings.Contains(help, "Examples:\n") || !strings.Contains(c.Example, "gridrel "+c.Name()) {
+			t.Errorf("%s:\n%s", c.Name(), help)
+		}
+	}
+}

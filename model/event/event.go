@@ -2,6 +2,7 @@
 package event
 
 import (
+	"slices"
 	"time"
 
 	"gridrel/model/dga"
@@ -34,6 +35,12 @@ var kindNames = [...]string{"", "position", "outage", "heartbeat", "coverage", "
 
 // String returns the kind's name in lower case.
 func (k Kind) String() string { return kindNames[k] }
+
+// ParseKind returns the kind whose String is name.
+func ParseKind(name string) (Kind, bool) {
+	i := max(0, slices.Index(kindNames[:], name))
+	return Kind(i), i > 0
+}
 
 // OfTransformer reports whether the Asset of this kind of event is a transformer.
 func (k Kind) OfTransformer() bool { return k == Gas || k == Maintenance }
@@ -91,4 +98,14 @@ type Event struct {
 	ResetsGases bool
 
 	Target int64
+}
+
+// Messages returns how many messages or imported rows the event stands for. It is 0 for gridrel's own notes.
+func (e *Event) Messages() int {
+	switch e.Kind {
+	case Coverage, Gap, Void:
+		return 0
+	default:
+		return max(e.Repeats, 1)
+	}
 }

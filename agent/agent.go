@@ -1,0 +1,252 @@
+// Package agent runs gridrel: it takes events into the journal, keeps the snapshot up to date and serves it.
+package agent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gofrs/flock"
+
+	"gridrel/agent/broker"
+	"gridrel/agent/config"
+	"gridrel/agent/export"
+	"gridrel/agent/export/influx"
+	"gridrel/agent/journal"
+	"gridrel/agent/snapshot"
+	"gridrel/agent/web"
+	"gridrel/collectors/mqtt"
+	"gridrel/model/event"
+)
+
+// ErrListen says that the HTTP address could not be listened on.
+var ErrListen = errors.New("http.listen")
+
+// Options are what an agent needs besides its settings.
+type Options struct {
+	Log *slog.Logger
+	// Version and Notes are shown on the pages.
+	Version string
+	Notes   []string
+}
+
+// Agent is one running gridrel.
+type Agent struct {
+	options Options
+	log     *slog.Logger
+	clock   *steadyClock
+
+	lock     *flock.Flock
+	journal  *journal.Journal
+	listener net.Listener
+	// broker and influx are nil where the settings have none.
+	broker *broker.Broker
+	influx *influx.Writer
+	intake *intake
+
+	// grid is the settings in force. shown trails it during a reload, until the new ones have given a snapshot.
+	grid    atomic.Pointer[grid]
+	shown   atomic.Pointer[shown]
+	client  atomic.Pointer[mqtt.Client]
+	reloads chan *grid
+	// firstSnapshot is closed once there is one.
+	firstSnapshot chan struct{}
+
+	mu sync.Mutex
+	// health holds the fields that no part keeps for itself.
+	health snapshot.Health
+}
+
+// shown is a snapshot and the fleet that it was made from.
+type shown struct {
+	fleet    *Fleet
+	snapshot *snapshot.Snapshot
+}
+
+// New loads the networks, takes the data folder and the ports, and opens the journal.
+// Call Run next, and Close at the end.
+func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, err error) {
+	a := &Agent{options: options, log: options.Log, clock: newSteadyClock(), reloads: make(chan *grid), firstSnapshot: make(chan struct{})}
+	if a.log == nil {
+		a.log = slog.Default()
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, a.Close())
+		}
+	}()
+	g, err := loadGrid(cfg)
+	if err != nil {
+		return nil, err
+	}
+	if a.lock, err = lockDataDir(cfg.DataDir); err != nil {
+		return nil, err
+	}
+	if a.journal, err = journal.Open(ctx, cfg.DataDir); err != nil {
+		return nil, err
+	}
+	if a.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.HTTP.Listen); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrListen, err)
+	}
+	if cfg.MQTT.UsesEmbedded() {
+		if a.broker, err = broker.Start(cfg.MQTT, filepath.Join(cfg.DataDir, "broker"), a.log); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.InfluxDB.Enabled() {
+		if a.influx, err = influx.New(ctx, cfg.InfluxDB, a.journal, a.log); err != nil {
+			return nil, err
+		}
+	}
+	a.intake = newIntake(a.journal.Append, func(events []event.Event) []event.Event { return a.grid.Load().share(events) }, a.log)
+	a.adopt(g)
+	return a, nil
+}
+
+// lockDataDir keeps a second agent out. The lock ends with the process, however that ends.
+func lockDataDir(dir string) (*flock.Flock, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf("data_dir: %w", err)
+	}
+	lock := flock.New(filepath.Join(dir, "lock"), flock.SetPermissions(0o600))
+	if taken, err := lock.TryLock(); err != nil {
+		return nil, fmt.Errorf("data_dir: %w", err)
+	} else if !taken {
+		return nil, fmt.Errorf("another agent is already using the data folder %s", dir)
+	}
+	return lock, nil
+}
+
+// Close releases what New took. Run must have returned.
+func (a *Agent) Close() error {
+	var faults []error
+	if a.broker != nil {
+		a.broker.Close()
+	}
+	if a.listener != nil {
+		_ = a.listener.Close() // Run has closed it, unless it was never called.
+	}
+	if a.journal != nil {
+		faults = append(faults, a.journal.Close())
+	}
+	if a.lock != nil {
+		faults = append(faults, a.lock.Unlock())
+	}
+	return errors.Join(faults...)
+}
+
+// HTTPAddr returns the host and port of the pages.
+func (a *Agent) HTTPAddr() string { return a.listener.Addr().String() }
+
+// BrokerAddr returns the host and port of the embedded broker, or "" if there is none.
+func (a *Agent) BrokerAddr() string {
+	if a.broker == nil {
+		return ""
+	}
+	return a.broker.Addr()
+}
+
+// Run works until ctx ends. It then commits and acknowledges what has arrived, and returns nil.
+func (a *Agent) Run(ctx context.Context) error {
+	running, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	cfg := a.grid.Load().cfg
+	a.log.Info("started", "version", a.options.Version, "http", a.HTTPAddr(), "data_dir", cfg.DataDir)
+
+	// Deferred stops run last to first: the feeds end before the intake that they flush.
+	defer start(fail, func(ctx context.Context) error {
+		return web.Serve(ctx, a.listener, web.New(a, export.NewHandler(a, a.log), a.log), cfg.HTTP, a.log)
+	})()
+	defer start(fail, a.intake.run)()
+	defer start(fail, a.runInflux)()
+	stopEngine, stopFeeds := start(fail, a.runEngine), start(fail, a.runFeeds)
+	defer func() {
+		stopFeeds()
+		stopEngine()
+	}()
+
+	for {
+		select {
+		case g := <-a.reloads:
+			reconnect := feedsDiffer(a.grid.Load().cfg, g.cfg)
+			stopEngine()
+			a.adopt(g)
+			stopEngine = start(fail, a.runEngine)
+			if reconnect {
+				stopFeeds()
+				stopFeeds = start(fail, a.runFeeds)
+			}
+		case <-running.Done():
+			if ctx.Err() == nil {
+				return context.Cause(running)
+			}
+			a.log.Info("stopping")
+			return nil
+		}
+	}
+}
+
+// start runs one part of the agent, whose error ends them all. The function that it returns stops it and waits.
+func start(fail context.CancelCauseFunc, part func(context.Context) error) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		if err := part(ctx); err != nil {
+			fail(err)
+		}
+	}()
+	return func() {
+		cancel()
+		<-done
+	}
+}
+
+// awaitSnapshot holds back a part that writes to the journal until all of that has been read and found sound.
+// It returns false if ctx ends first.
+func (a *Agent) awaitSnapshot(ctx context.Context) bool {
+	select {
+	case <-a.firstSnapshot:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func (a *Agent) runInflux(ctx context.Context) error {
+	if a.influx != nil && a.awaitSnapshot(ctx) {
+		a.influx.Run(ctx)
+	}
+	return nil
+}
+
+func (a *Agent) runFeeds(ctx context.Context) error {
+	if !a.awaitSnapshot(ctx) {
+		return nil
+	}
+	cfg := a.grid.Load().cfg
+	settings := cfg.MQTT
+	if a.broker != nil {
+		settings = a.broker.ClientConfig(settings)
+	}
+	client, err := mqtt.NewClient(settings, mqtt.Options{
+		Sink: a.intake, Memory: a.journal, Location: cfg.Timezone.Location(), Log: a.log, Now: a.clock.Now,
+	})
+	if err != nil {
+		return err
+	}
+	a.client.Store(client)
+	return client.Run(ctx)
+}
+
+func (a *Agent) update(change func(*snapshot.Health)) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	change(&a.health)
+}

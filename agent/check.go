@@ -1,0 +1,36 @@
+package agent
+
+import (
+	"fmt"
+
+	"gridrel/agent/config"
+	"gridrel/model/event"
+)
+
+// Checked describes settings whose networks have been read.
+type Checked struct {
+	// Feeders and Customers count this agent's share.
+	Feeders, Customers int
+	// Notes say what was assumed in reading the networks.
+	Notes []string
+
+	grid *grid
+}
+
+// Check reads the networks as an agent would, without touching the data folder.
+// With an error, only the Notes of the result mean anything.
+func Check(cfg *config.Config) (*Checked, error) {
+	g, err := loadGrid(cfg)
+	return &Checked{Feeders: len(g.feeders), Customers: g.customers, Notes: g.notes, grid: g}, err
+}
+
+// Remark says why an event would not count in this agent's figures, or returns "" if it would.
+func (c *Checked) Remark(e *event.Event) string {
+	if len(c.grid.share([]event.Event{*e})) == 0 {
+		return fmt.Sprintf("%q is in another agent's share, so this one would ignore it", e.Asset)
+	}
+	if name := c.grid.unknownName(e); name != "" {
+		return fmt.Sprintf("%q is in no network: the event would be kept, and count once it is added", name)
+	}
+	return ""
+}

@@ -1,0 +1,173 @@
+package agent
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gridrel/agent/config"
+	"gridrel/agent/journal"
+	"gridrel/collectors/table"
+	"gridrel/model/cutset"
+	"gridrel/model/event"
+	"gridrel/model/markov"
+	"gridrel/model/network"
+	"gridrel/model/rates"
+)
+
+// grid is the settings with their networks loaded. It never changes: a reload makes another.
+type grid struct {
+	cfg *config.Config
+	// networks leaves out the files in which this agent has no feeder.
+	networks []*network.Network
+	// feeders holds this agent's share, and elsewhere the ids of the others.
+	feeders   map[string]*gridFeeder
+	elsewhere map[string]bool
+	customers int
+	units     map[string]markov.Options
+	// notes say what the readers of the networks assumed.
+	notes []string
+}
+
+type gridFeeder struct {
+	rates.Feeder
+	file *network.Network
+}
+
+func loadGrid(cfg *config.Config) (*grid, error) {
+	g := &grid{cfg: cfg, feeders: map[string]*gridFeeder{}, elsewhere: map[string]bool{}, units: map[string]markov.Options{}}
+	networks, notes, err := readNetworks(cfg)
+	g.notes = notes
+	faults := []error{err}
+	fileOf := map[string]string{}
+	for _, n := range networks {
+		for _, f := range n.Feeders {
+			if first, taken := fileOf[f.ID]; taken {
+				faults = append(faults, fmt.Errorf("%s: line %d: feeder %q is also in %s", n.File, f.Elements[0].Line, f.ID, first))
+			}
+			fileOf[f.ID] = n.File
+		}
+		g.addShare(n)
+	}
+	for _, f := range cfg.Feeders {
+		if own := g.feeders[f.ID]; own != nil {
+			own.Limits = f.Limits
+		} else if fileOf[f.ID] == "" && err == nil {
+			faults = append(faults, fmt.Errorf("%s: feeders: %q is in no network", cfg.File, f.ID))
+		}
+	}
+	for _, t := range cfg.Transformers {
+		g.units[t.ID] = t.Options
+	}
+	return g, errors.Join(faults...)
+}
+
+// readNetworks returns the networks that could be read, and the faults of the others.
+func readNetworks(cfg *config.Config) (networks []*network.Network, notes []string, err error) {
+	var catalogue network.Catalogue
+	if cfg.Catalogue != "" {
+		if catalogue, notes, err = table.ReadCatalogue(cfg.Catalogue, table.Options{}); err != nil {
+			return nil, notes, err
+		}
+	}
+	var faults []error
+	for _, entry := range cfg.Networks {
+		n, warnings, err := table.ReadNetwork(entry.File, entry.Reading, network.Options{Catalogue: catalogue, AllowLoops: entry.Method == "cutset"})
+		notes = append(notes, warnings...)
+		if err == nil {
+			err = checkMeshes(n)
+		}
+		if faults = append(faults, err); err != nil {
+			continue
+		}
+		networks = append(networks, n)
+		for _, note := range n.Notes {
+			notes = append(notes, n.File+": "+note)
+		}
+	}
+	return networks, notes, errors.Join(faults...)
+}
+
+// checkMeshes refuses at once a mesh that is too large to assess.
+func checkMeshes(n *network.Network) error {
+	for _, group := range meshedGroups(n) {
+		if _, err := cutset.AssessFeeders(group); err != nil {
+			return fmt.Errorf("%s: %w", n.File, err)
+		}
+	}
+	return nil
+}
+
+func meshedGroups(n *network.Network) [][]*network.Feeder {
+	if !n.Meshed() {
+		return nil
+	}
+	var groups [][]*network.Feeder
+	for _, group := range n.Groups() {
+		if meshed := slices.DeleteFunc(slices.Clone(group), func(f *network.Feeder) bool { return !f.Meshed }); len(meshed) > 0 {
+			groups = append(groups, meshed)
+		}
+	}
+	return groups
+}
+
+// addShare takes this agent's feeders of a network. Feeders joined by ties go together, by the first of their ids.
+func (g *grid) addShare(n *network.Network) {
+	before := len(g.feeders)
+	for _, group := range n.Groups() {
+		first := slices.MinFunc(group, func(a, b *network.Feeder) int { return strings.Compare(a.ID, b.ID) })
+		owned := g.cfg.Shard.Owns(first.ID)
+		for _, f := range group {
+			if owned {
+				g.feeders[f.ID] = &gridFeeder{rates.Feeder{Network: f, Limits: g.cfg.Limits}, n}
+				g.customers += f.Customers
+			} else {
+				g.elsewhere[f.ID] = true
+			}
+		}
+	}
+	if len(g.feeders) > before {
+		g.networks = append(g.networks, n)
+	}
+}
+
+// owns reports whether an asset is in this agent's share.
+func (g *grid) owns(a journal.Asset) bool {
+	if !a.Transformer && (a.Name == "" || g.feeders[a.Name] != nil) {
+		return true
+	}
+	return (a.Transformer || !g.elsewhere[a.Name]) && g.cfg.Shard.Owns(a.Name)
+}
+
+// share returns the events that are this agent's, in the memory of the argument.
+func (g *grid) share(events []event.Event) []event.Event {
+	if len(g.cfg.Shard.Agents) == 0 {
+		return events
+	}
+	return slices.DeleteFunc(events, func(e event.Event) bool {
+		return !g.owns(journal.Asset{Name: e.Asset, Transformer: e.Kind.OfTransformer()})
+	})
+}
+
+func (g *grid) options(transformer string) markov.Options {
+	if own, ok := g.units[transformer]; ok {
+		return own
+	}
+	return g.cfg.TransformerDefaults
+}
+
+// unknownName returns what an event names that no network has, or "".
+func (g *grid) unknownName(e *event.Event) string {
+	if e.Kind.OfTransformer() || e.Asset == "" {
+		return ""
+	}
+	feeder := g.feeders[e.Asset]
+	if feeder == nil {
+		return e.Asset
+	}
+	if _, found := feeder.Network.Find(e.Device); e.Device != "" && !found {
+		return e.Asset + "/" + e.Device
+	}
+	return ""
+}

@@ -1,0 +1,71 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"time"
+
+	"gridrel/agent/config"
+	"gridrel/agent/snapshot"
+	"gridrel/collectors/mqtt"
+)
+
+// Reload reads the settings file and the networks again, and hands them to Run.
+// If anything is wrong with them the old ones stay in force, and Health says why.
+func (a *Agent) Reload(ctx context.Context) (*config.Config, error) {
+	g, err := a.loadAgain()
+	if err != nil {
+		a.log.Error("reload refused; the old settings stay in force", "error", err)
+		a.update(func(h *snapshot.Health) { h.ReloadError = err.Error() })
+		return nil, err
+	}
+	select {
+	case a.reloads <- g:
+		return g.cfg, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (a *Agent) loadAgain() (*grid, error) {
+	old := a.grid.Load().cfg
+	cfg, err := config.Load(old.File)
+	if err != nil {
+		return nil, err
+	}
+	for _, fixed := range []struct {
+		key     string
+		changed bool
+	}{
+		{"data_dir", cfg.DataDir != old.DataDir},
+		{"log.format", cfg.Log.Format != old.Log.Format},
+		{"http", cfg.HTTP != old.HTTP},
+		{"influxdb", cfg.InfluxDB != old.InfluxDB},
+		{"mqtt (the embedded broker)", embeddedDiffers(&old.MQTT, &cfg.MQTT)},
+	} {
+		if fixed.changed {
+			return nil, fmt.Errorf("%s: %s has changed, which needs a restart", cfg.File, fixed.key)
+		}
+	}
+	return loadGrid(cfg)
+}
+
+func feedsDiffer(old, cfg *config.Config) bool {
+	return !reflect.DeepEqual(old.MQTT, cfg.MQTT) || old.Timezone.Location().String() != cfg.Timezone.Location().String()
+}
+
+// adopt puts settings in force.
+func (a *Agent) adopt(g *grid) {
+	a.grid.Store(g)
+	a.update(func(h *snapshot.Health) { h.Loaded, h.ReloadError, h.MaxSilence = time.Now(), "", g.cfg.MaxSilence })
+	for _, note := range g.notes {
+		a.log.Info(note)
+	}
+	a.log.Info("settings loaded", "file", g.cfg.File, "feeders", len(g.feeders))
+}
+
+func embeddedDiffers(old, cfg *mqtt.Config) bool {
+	return old.UsesEmbedded() != cfg.UsesEmbedded() ||
+		old.UsesEmbedded() && (old.Listen != cfg.Listen || !reflect.DeepEqual(old.Embedded, cfg.Embedded))
+}

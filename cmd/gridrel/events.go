@@ -1,0 +1,91 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"gridrel/agent/config"
+	"gridrel/agent/journal"
+	"gridrel/internal/fleettext"
+	"gridrel/internal/render"
+	"gridrel/model/event"
+)
+
+func newEventsCommand() *cobra.Command {
+	var filter journal.Filter
+	var feeder, transformer, kind string
+	var from, to config.LocalTime
+	var rejected bool
+	cmd := &cobra.Command{
+		Use:     "events --config FILE",
+		Short:   "List the journal's events with their ids",
+		Long:    "List the latest entries of the journal, in the order in which they were stored. `void` takes their ids.",
+		Example: "  gridrel events --config config.example.yaml --feeder Bancar --from 2023-12-01",
+		Args:    cobra.NoArgs,
+	}
+	configPath, out, f := addConfigFlag(cmd), addOutputFlags(cmd), cmd.Flags()
+	f.StringVar(&feeder, "feeder", "", "only this feeder's `ID`")
+	f.StringVar(&filter.Device, "device", "", "only this device's `ID`")
+	f.StringVar(&transformer, "transformer", "", "only this transformer's `ID`")
+	f.StringVar(&kind, "kind", "", "only this `KIND`: position, outage, heartbeat, coverage, gap, gas, maintenance or void")
+	f.Var(&from, "from", "only events dated from this `TIME`")
+	f.Var(&to, "to", "only events dated up to this `TIME`, or to the end of this day")
+	f.IntVar(&filter.Limit, "limit", 100, "list at most `N`, or all for 0")
+	f.BoolVar(&rejected, "rejected", false, "list the latest refused messages instead")
+	cmd.MarkFlagsMutuallyExclusive("feeder", "transformer", "rejected")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		var known bool
+		if filter.Kind, known = event.ParseKind(kind); !known && kind != "" {
+			return usageError{fmt.Errorf("--kind %q is not a kind of event", kind)}
+		}
+		if filter.Limit < 0 {
+			return usageError{fmt.Errorf("--limit %d is negative", filter.Limit)}
+		}
+		return useJournal(cmd, *configPath, func(cfg *config.Config, j *journal.Journal) error {
+			zone := cfg.Timezone.Location()
+			if rejected {
+				return listRejects(cmd, out, j, zone)
+			}
+			filter.Asset = journal.Asset{Name: cmp.Or(feeder, transformer), Transformer: transformer != ""}
+			filter.From, filter.To = from.In(zone), to.In(zone)
+			if len(to.String()) == len(time.DateOnly) {
+				filter.To = filter.To.AddDate(0, 0, 1).Add(-time.Nanosecond)
+			}
+			return listEntries(cmd, out, j, filter, zone)
+		})
+	}
+	return cmd
+}
+
+func listEntries(cmd *cobra.Command, out *outputFlags, j *journal.Journal, filter journal.Filter, zone *time.Location) error {
+	entries, err := j.Entries(cmd.Context(), filter)
+	if err != nil {
+		return err
+	}
+	if len(entries) == filter.Limit && filter.Limit > 0 {
+		printNotes(cmd, "note", []string{fmt.Sprintf("these are the latest %d; --limit 0 lists all", filter.Limit)})
+	}
+	slices.Reverse(entries)
+	list := fleettext.NewEvents(entries, zone)
+	return out.write(cmd, list, list.Report)
+}
+
+func listRejects(cmd *cobra.Command, out *outputFlags, j *journal.Journal, zone *time.Location) error {
+	rejects, err := j.Rejects(cmd.Context())
+	if err != nil {
+		return err
+	}
+	slices.Reverse(rejects)
+	value := map[string][]journal.Reject{"rejected": append([]journal.Reject{}, rejects...)}
+	return out.write(cmd, value, func() render.Report {
+		t := render.Table{Name: "rejected", Title: "Rejected messages", Columns: []string{"Received", "Topic", "Reason", "Payload"}}
+		for _, r := range rejects {
+			t.Add(render.Time(r.Time.In(zone)), render.Text(r.Topic), render.Text(r.Reason), render.Text(r.Payload))
+		}
+		return render.Report{Tables: []render.Table{t}}
+	})
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"gridrel/agent"
+	"gridrel/agent/journal"
+	"gridrel/internal/render"
+)
+
+func newImportCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "import --config FILE HISTORY...",
+		Short: "Put outage logs, gas samples and maintenance records into the journal",
+		Long: "Put history into the journal: outage logs, gas samples, maintenance records, or another\n" +
+			"agent's backup. Importing a file twice changes nothing, and a running agent picks it up.\n" +
+			"If any table is refused, nothing is stored.",
+		Example: "  gridrel import --config config.example.yaml examples/cases/sengkaling.csv",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	configPath := addConfigFlag(cmd)
+	in := addInputFlags(cmd, historyInput)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		cfg, err := loadSettings(*configPath)
+		if err != nil {
+			return err
+		}
+		in.zone, in.now = cfg.Timezone.Location(), time.Now()
+		events, err := in.history(cmd, slices.DeleteFunc(slices.Clone(paths), isSQLite)...)
+		if err != nil {
+			return err
+		}
+		return useFleet(cmd, cfg, func(fleet *agent.Fleet) error {
+			progress := render.NewProgress(cmd.ErrOrStderr(), "storing")
+			result, err := fleet.Import(cmd.Context(), events, progress.Update)
+			progress.Done()
+			for _, path := range paths {
+				if err == nil && isSQLite(path) {
+					err = importJournal(cmd, fleet, path, &result)
+				}
+			}
+			if err != nil {
+				return err
+			}
+			return printImported(cmd, result, asJSON)
+		})
+	}
+	return cmd
+}
+
+func isSQLite(path string) bool {
+	const magic = "SQLite format 3\x00"
+	// Reading from a pipe would take its first bytes from the table reader.
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, int64(len(magic))))
+	return string(head) == magic
+}
+
+func importJournal(cmd *cobra.Command, fleet *agent.Fleet, path string, total *agent.Imported) error {
+	from, err := journal.OpenFile(cmd.Context(), path)
+	if err != nil {
+		return err
+	}
+	if from.Created().Before(fleet.ObservedSince()) {
+		printNotes(cmd, "warning", []string{fmt.Sprintf("%s goes back to %s; set observed_since as on its agent, or that time will not count as watched",
+			path, from.Created().In(fleet.Location()).Format(time.DateOnly))})
+	}
+	result, err := fleet.ImportJournal(cmd.Context(), from)
+	total.Add(result)
+	return errors.Join(err, from.Close())
+}
+
+func printImported(cmd *cobra.Command, result agent.Imported, asJSON bool) error {
+	if n := len(result.Unknown); n > 0 {
+		printNotes(cmd, "warning", []string{fmt.Sprintf("%d of the feeders and devices are in no network, such as %q; their events are kept, and count once they are added",
+			n, result.Unknown[:min(n, 5)])})
+	}
+	if asJSON {
+		return render.JSON(cmd.OutOrStdout(), result)
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%d stored, %d already in the journal", result.Stored, result.Duplicates)
+	if result.OtherShards > 0 {
+		fmt.Fprintf(cmd.OutOrStdout(), ", %d left for other agents", result.OtherShards)
+	}
+	fmt.Fprintln(cmd.OutOrStdout())
+	return nil
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"gridrel/agent"
+	"gridrel/agent/config"
+	"gridrel/internal/fleettext"
+	"gridrel/internal/render"
+)
+
+func newReportCommand() *cobra.Command {
+	var at config.LocalTime
+	cmd := &cobra.Command{
+		Use:   "report --config FILE [--at TIME]",
+		Short: "Show every feeder and transformer as the journal has them",
+		Long: "Show the snapshot that the agent would serve, from the events dated up to a time.\n" +
+			"It needs no running agent, and works beside one.",
+		Example: "  gridrel report --config config.example.yaml --at 2023-07-01",
+		Args:    cobra.NoArgs,
+	}
+	configPath, out := addConfigFlag(cmd), addOutputFlags(cmd)
+	cmd.Flags().Var(&at, "at", "report as of this `TIME`; a date alone is the start of that day (default: now)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return readFleet(cmd, *configPath, func(fleet *agent.Fleet) error {
+			s, err := fleet.Snapshot(cmd.Context(), timeOrNow(&at, fleet.Location()))
+			if err == nil && at.String() != "" {
+				s.Journal.Events, err = fleet.Journal().CountUntil(cmd.Context(), s.Time)
+			}
+			if err != nil {
+				return err
+			}
+			if err := out.write(cmd, s, func() render.Report { return fleettext.Snapshot(s) }); err != nil {
+				return err
+			}
+			if len(s.Failures) > 0 {
+				first := s.Failures[0]
+				return fmt.Errorf("%d of the assets could not be assessed; %s %q: %s", len(s.Failures), first.Kind, first.ID, first.Error)
+			}
+			return nil
+		})
+	}
+	return cmd
+}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"gridrel/agent/config"
+	"gridrel/agent/journal"
+	"gridrel/internal/fleettext"
+	"gridrel/internal/render"
+	"gridrel/model/event"
+)
+
+func newVoidCommand() *cobra.Command {
+	var reason string
+	cmd := &cobra.Command{
+		Use:   "void --config FILE EVENT_ID...",
+		Short: "Retract a wrong event",
+		Long: "Retract events by adding an entry for each. Nothing is deleted, and a retracted event stays so\n" +
+			"if it arrives again. To undo this, void the new entry. `events` lists the ids.",
+		Example: `  gridrel void --config config.example.yaml 17 --reason "relay test"`,
+		Args:    cobra.MinimumNArgs(1),
+	}
+	configPath := addConfigFlag(cmd)
+	cmd.Flags().StringVar(&reason, "reason", "", "`TEXT` to keep with the entry")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		var ids []int64
+		for _, arg := range args {
+			id, err := strconv.ParseInt(arg, 10, 64)
+			if err != nil {
+				return fmt.Errorf("there is no event %q: an id is a number from `gridrel events`", arg)
+			}
+			ids = append(ids, id)
+		}
+		return useJournal(cmd, *configPath, func(cfg *config.Config, j *journal.Journal) error {
+			for _, id := range ids {
+				target, void, err := j.Void(cmd.Context(), id, reason)
+				if err != nil {
+					return err
+				}
+				fmt.Fprintf(cmd.OutOrStdout(), "entry %d retracts event %d: %s\n", void.ID, id, render.Safe(fleettext.NewEvent(target, cfg.Timezone.Location()).String()))
+				if target.Kind == event.Position && target.State == event.Closed {
+					printNotes(cmd, "warning", []string{"if this closing ended an outage, the device now stays open: void the opening too, or send the right closing"})
+				}
+			}
+			return nil
+		})
+	}
+	return cmd
+}

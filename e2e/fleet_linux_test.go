@@ -1,0 +1,184 @@
+package e2e
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"gridrel/agent/journal"
+	"gridrel/internal/eventgen"
+	"gridrel/internal/netgen"
+	"gridrel/internal/testenv"
+	"gridrel/model/dga"
+	"gridrel/model/event"
+)
+
+// BenchmarkFleet runs the real binary on a fleet with three years of history. Making the large one takes
+// minutes; it is kept for the next run if GRIDREL_BENCH_DIR names a folder.
+func BenchmarkFleet(b *testing.B) {
+	for _, feeders := range []int{250, 5000} {
+		b.Run(fmt.Sprint(feeders, "-feeders"), func(b *testing.B) {
+			dir := filepath.Join(cmp.Or(os.Getenv("GRIDREL_BENCH_DIR"), b.TempDir()), fmt.Sprint("fleet-", feeders))
+			if _, err := os.Stat(filepath.Join(dir, "fleet.csv")); err != nil {
+				makeFleet(b, dir, feeders, feeders*2/5)
+			}
+			measureFleet(b, dir, feeders)
+		})
+	}
+}
+
+// makeFleet gives each feeder 200 elements and 400 events, and each transformer 4,000 samples.
+func makeFleet(b *testing.B, dir string, feeders, transformers int) {
+	const rounds, step = 10, 6 * time.Hour
+	j, err := journal.Open(b.Context(), filepath.Join(dir, "data"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer j.Close()
+	var batch []event.Event
+	store := func(atLeast int, events ...event.Event) {
+		if batch = append(batch, events...); len(batch) >= atLeast {
+			if err := j.Append(b.Context(), batch); err != nil {
+				b.Fatal(err)
+			}
+			batch = batch[:0]
+		}
+	}
+	rows, random := netgen.Fleet(feeders, 200), rand.New(rand.NewPCG(1, 1))
+	grid := netgen.Must(rows)
+	// In rounds, so that the assets' pages are mixed in the file as they are in a real one.
+	for round := range rounds {
+		from := time.Now().Add(time.Duration(round-rounds) * 400 * step).Truncate(time.Second)
+		for i, f := range grid.Feeders {
+			shift := time.Duration(i) * 97 * time.Second
+			store(50_000, eventgen.Trips(f, 20, from.Add(-shift), from.Add(400*step-shift))...)
+		}
+		for unit := range transformers {
+			for i := range 400 {
+				store(50_000, monitorSample(random, unit, float64(round*400+i)/4000, from.Add(time.Duration(i)*step)))
+			}
+		}
+	}
+	store(0)
+	testenv.WriteFile(b, dir, "fleet.csv", netgen.CSV(rows))
+}
+
+// monitorSample reads gases that drift across their limits, with a twentieth of noise.
+func monitorSample(random *rand.Rand, unit int, age float64, at time.Time) event.Event {
+	e := event.Event{Kind: event.Gas, Asset: fmt.Sprint("T", unit), Time: at}
+	for g, limitPPM := range []float64{100, 120, 1, 50, 65, 350, 2500} {
+		drift := 0.7 + 0.5*math.Sin(float64(unit+g)+age*float64(3+unit%9))
+		e.Gases.Set(dga.Gas(g), math.Round(limitPPM*drift*(1+random.NormFloat64()/20)*10)/10)
+	}
+	return e
+}
+
+func measureFleet(b *testing.B, dir string, feeders int) {
+	testenv.Binary(b)
+	broker := testenv.StartMosquitto(b)
+	settings := fmt.Sprintf("networks: [fleet.csv]\nobserved_since: 2020-01-01\nlog: {level: debug}\nmqtt: {broker: %q}\n", broker.URL)
+	began := time.Now()
+	a := testenv.StartAgent(b, dir, settings+`schedule: "@every 30s"`+"\n")
+	a.WaitReady()
+	b.ReportMetric(time.Since(began).Seconds(), "s-to-ready")
+
+	passes := regexp.MustCompile(`msg=recomputed.* took=(\S+)`)
+	testenv.WaitUntil(b, "a scheduled recomputation", func() bool { return len(passes.FindAllString(a.Stderr(), -1)) >= 2 })
+	took, err := time.ParseDuration(passes.FindAllStringSubmatch(a.Stderr(), -1)[1][1])
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(took.Seconds(), "s-recompute")
+
+	began = time.Now()
+	page, err := testenv.Get(a.URL + "/metrics")
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(time.Since(began).Seconds(), "s-scrape")
+	b.ReportMetric(float64(bytes.Count(page, []byte("\ngridrel_"))), "series")
+
+	// The trips' own cost, with nobody scraping. They end well before the next pass.
+	const trips = 40
+	cpuBefore := cpuTime(b, a.PID())
+	for i := range trips {
+		opened := time.Now().Add(-time.Hour)
+		feeder := fmt.Sprint("F", 1+i*feeders/trips)
+		sendAll(b, broker.Addr, stateWire(feeder, "CB", "open", opened), stateWire(feeder, "CB", "closed", opened.Add(10*time.Minute)))
+		time.Sleep(250 * time.Millisecond)
+	}
+	b.ReportMetric((cpuTime(b, a.PID())-cpuBefore).Seconds()*1000/trips, "cpu-ms/trip")
+
+	began = time.Now()
+	sendAll(b, broker.Addr, stateWire("F2", "CB", "open", began))
+	testenv.WaitUntil(b, "the trip to show", func() bool {
+		out, _ := a.Metric(`gridrel_feeder_customers_out{feeder="F2"}`)
+		return out > 0
+	})
+	b.ReportMetric(time.Since(began).Seconds(), "s-trip-scraped")
+	sendAll(b, broker.Addr, stateWire("F2", "CB", "closed", time.Now()))
+
+	events, _ := a.Metric("gridrel_journal_events")
+	b.ReportMetric(events, "events")
+	b.ReportMetric(memoryMiB(b, a.PID(), "VmHWM"), "MiB-peak")
+	a.Stop()
+	if info, err := os.Stat(filepath.Join(dir, "data", journal.FileName)); err == nil {
+		b.ReportMetric(float64(info.Size())/events, "journal-B/event")
+	}
+	b.ReportMetric(0, "ns/op")
+}
+
+func procFile(b *testing.B, pid int, name string) string {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", pid, name))
+	if err != nil {
+		b.Fatal(err)
+	}
+	return string(text)
+}
+
+// memoryMiB reads VmRSS, the resident memory, or VmHWM, its peak.
+func memoryMiB(b *testing.B, pid int, field string) float64 {
+	kiB, _ := strconv.ParseFloat(regexp.MustCompile(field + `:\s+(\d+)`).FindStringSubmatch(procFile(b, pid, "status"))[1], 64)
+	return kiB / 1024
+}
+
+func cpuTime(b *testing.B, pid int) time.Duration {
+	fields := strings.Fields(procFile(b, pid, "stat"))
+	user, _ := strconv.Atoi(fields[13])
+	system, _ := strconv.Atoi(fields[14])
+	return time.Duration(user+system) * 10 * time.Millisecond
+}
+
+// BenchmarkDemoSoak measures the demo at rest, and then through ten minutes of polls, samples, scrapes and page views.
+func BenchmarkDemoSoak(b *testing.B) {
+	a := testenv.StartDemo(b)
+	a.WaitOutput("Ctrl-C")
+	time.Sleep(15 * time.Second)
+	b.ReportMetric(memoryMiB(b, a.PID(), "VmRSS"), "MiB-at-rest")
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for second := 1; second <= 600; second++ {
+		now := <-tick.C
+		wires := []wire{gasWire("T1", now, second), {"gridrel/heartbeat/Bancar", ""}, {"gridrel/dga/T2", "bad"}}
+		for _, n := range "1234" {
+			wires = append(wires, stateWire("F"+string(n), "CB"+string(n), "closed", now))
+		}
+		sendAll(b, a.MQTTAddr, wires...)
+		if _, err := testenv.Get(a.URL + []string{"/metrics", "/", "/feeder?id=Bancar", "/transformer?id=IBT-2"}[second%4]); err != nil {
+			b.Fatal(err)
+		}
+		if second%120 == 0 {
+			b.ReportMetric(memoryMiB(b, a.PID(), "VmRSS"), fmt.Sprintf("MiB-minute-%02d", second/60))
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+}
