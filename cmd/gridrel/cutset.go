@@ -1,48 +1,5 @@
 package main
 
-import (
-	"math"
-	"slices"
-	"strings"
+import "gridrel/internal/study"
 
-	"gridrel/internal/render"
-	"gridrel/model/cutset"
-)
-
-// cutSetTextRows keeps a large mesh's cut sets from scrolling its indices away.
-const cutSetTextRows = 200
-
-func cutSetTable(r cutset.Result) render.Table {
-	t := render.Table{
-		Name: "cut-sets", Title: "Minimal cut sets", TextRows: cutSetTextRows,
-		Columns: []string{"Feeder", "Load point", "Order", "Elements", "Per year", "Outage h", "% of its rate"},
-	}
-	for _, f := range r.Feeders {
-		for _, p := range f.LoadPoints {
-			for _, set := range p.CutSets {
-				t.Add(render.Text(f.ID), render.Text(p.ID), render.Int(len(set.Elements)), render.Text(cutSetName(set, f.ID)),
-					render.Number(set.Rate, decimalsToShow(set.Rate)), render.Number(set.OutageH, 2), render.Number(100*set.Rate/p.Rate, 1))
-			}
-		}
-	}
-	return t
-}
-
-// cutSetName lists the elements, and names the feeder of those that are on another than the load's.
-func cutSetName(set cutset.CutSet, feeder string) string {
-	names := slices.Clone(set.Elements)
-	for i, other := range set.Feeders {
-		if other != feeder {
-			names[i] += " (" + other + ")"
-		}
-	}
-	return strings.Join(names, " + ")
-}
-
-// decimalsToShow gives a small figure three significant digits, so that a mesh's never reads as 0.
-func decimalsToShow(v float64) int {
-	if v <= 0 {
-		return 3
-	}
-	return max(3, 2-int(math.Floor(math.Log10(v))))
-}
+var cutSetTable = study.CutSetTable
