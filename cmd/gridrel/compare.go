@@ -23,14 +23,14 @@ func newCompareCommand() *cobra.Command {
 			"and after the changes in the flags. It then finds the places where one, two or three more reclosers\n" +
 			"would lower SAIFI most. ELEMENTS is a list, with commas, of ids (FEEDER/ID where feeders share one),\n" +
 			"types, conductor classes or patterns such as 'L1*'. Each change can be repeated.",
-		Example: "  gridrel compare examples/cases/bancar-published.csv --class covered\n" +
-			"  gridrel compare examples/cases/bancar.csv --add-recloser L27 --add-tie N60\n" +
-			"  gridrel compare examples/cases/rbts-bus2-b.csv examples/cases/rbts-bus2-e.csv",
+		Example: "  gridrel compare examples/cases/bancar-published.csv examples/cases/bancar-covered.csv\n" +
+			"  gridrel compare examples/cases/bancar.csv --class L1,L2,L3,L4=covered --add-recloser L27 --add-tie N60",
 		Args: cobra.MaximumNArgs(2),
 	}
 	src, out := addStudyFlags(cmd), addOutputFlags(cmd)
 	addChangeFlags(cmd)
 	reclosers := cmd.Flags().Int("reclosers", priority.MaxReclosers, "suggest places for up to this `NUMBER` of new reclosers, from 0 to 3")
+	save := cmd.Flags().String("save", "", "write the changed network to this CSV `FILE`, for further studies")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		changes, err := parseChanges(cmd)
 		switch {
@@ -40,6 +40,8 @@ func newCompareCommand() *cobra.Command {
 			return usageError{fmt.Errorf("--reclosers must be from 0 to %d", priority.MaxReclosers)}
 		case len(changes) > 0 && len(args) == 2:
 			return usageError{errors.New("give a second file or changes, not both")}
+		case *save != "" && (len(changes) == 0 || src.config != ""):
+			return usageError{errors.New("--save needs a network file and a change")}
 		}
 		before, err := src.load(cmd, args, radialOnly)
 		if err != nil {
@@ -55,6 +57,11 @@ func newCompareCommand() *cobra.Command {
 		c, err := study.Compare(before, after, done, *reclosers)
 		if err != nil {
 			return err
+		}
+		if *save != "" {
+			if err := writeOutputFile(cmd, *save, networkTable(after.Networks[0]).WriteCSV); err != nil {
+				return err
+			}
 		}
 		if err := src.writeHTML(cmd, c.Page); err != nil {
 			return err

@@ -125,7 +125,7 @@ func (p *Priorities) tariffTable() render.Table {
 func (p *Priorities) riskTable(top int) render.Table {
 	t := render.Table{
 		Name: "guarantee", Title: fmt.Sprintf("Load points where the monthly guarantee is at risk: %d", len(p.AtRisk)), TextRows: top,
-		Columns: []string{"Feeder", "Load point", "Customers", "Interruptions", "Hours", "Average month over", "% of months over", "% of charge rebated"},
+		Columns: []string{"Feeder", "Load point", "Customers", "Out a month", "Hours a month", "Average is over", "% of months over", "% rebated"},
 	}
 	for _, r := range p.AtRisk {
 		t.Add(render.Text(r.Feeder), render.Text(r.ID), render.Int(r.Customers), figure(r.Interruptions, 3), figure(r.Hours, 3),

@@ -1,0 +1,5 @@
+# Settings for docs/tutorial.md.
+data_dir: data
+timezone: Asia/Jakarta
+networks: [../cases/bancar.csv]
+observed_since: 2023-01-01
