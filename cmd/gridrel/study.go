@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"gridrel/agent"
+	"gridrel/agent/config"
 	"gridrel/internal/chart"
 	"gridrel/internal/study"
 	"gridrel/model/network"
@@ -24,9 +27,10 @@ const (
 
 // studyFlags say what a feeder study looks at: a network file, or the agent's networks with their learned rates.
 type studyFlags struct {
-	in               *inputFlags
-	config, at, html string
-	feeders          []string
+	in           *inputFlags
+	config, html string
+	at           config.LocalTime
+	feeders      []string
 	// A limit of 0 was not given.
 	limits rates.Limits
 }
@@ -38,8 +42,8 @@ func addStudyFlags(cmd *cobra.Command, others ...inputs) *studyFlags {
 		kinds |= k
 	}
 	s, f, limits := &studyFlags{in: addInputFlags(cmd, kinds)}, cmd.Flags(), rates.DefaultLimits()
-	f.StringVar(&s.config, "config", "", "study the networks of this settings `FILE`, with the rates that the agent has learned")
-	f.StringVar(&s.at, "at", "", "with --config, take the rates as they were at this `TIME` (default: now)")
+	f.StringVarP(&s.config, "config", "c", "", "study the networks of this settings `FILE`, with the rates that the agent has learned")
+	f.Var(&s.at, "at", "with --config, take the rates as they were at this `TIME` (default: now)")
 	f.StringArrayVar(&s.feeders, "feeder", nil, "study only the feeder of this `ID`; repeatable")
 	f.Float64Var(&s.limits.SAIFI, "saifi-limit", 0, fmt.Sprintf("`LIMIT` on interruptions a year (default: the settings', or %g)", limits.SAIFI))
 	f.Float64Var(&s.limits.SAIDIHours, "saidi-limit", 0, fmt.Sprintf("limit on `HOURS` out a year (default: the settings', or %g)", limits.SAIDIHours))
@@ -73,6 +77,7 @@ func (s *studyFlags) load(cmd *cobra.Command, args []string, allowed topology) (
 	if allowed == radialOnly {
 		err = scope.DropMeshed()
 	}
+	scope.NoteLearning()
 	return scope, err
 }
 
@@ -80,7 +85,7 @@ func (s *studyFlags) check(cmd *cobra.Command, args []string) error {
 	switch {
 	case (len(args) == 0) == (s.config == ""):
 		return usageError{errors.New("give either a network file or --config")}
-	case s.config == "" && s.at != "":
+	case s.config == "" && cmd.Flags().Changed("at"):
 		return usageError{errors.New("--at needs --config")}
 	case s.config != "" && s.in.catalogue != "":
 		return usageError{errors.New("with --config, the catalogue is that of the settings")}
@@ -104,8 +109,30 @@ func (s *studyFlags) designed(cmd *cobra.Command, path string, allowed topology)
 	return study.NewScope(path, func(string) rates.Limits { return rates.DefaultLimits() }, n), nil
 }
 
-func (s *studyFlags) learned(*cobra.Command) (*study.Scope, error) {
-	return nil, errors.New("--config is not available yet")
+func (s *studyFlags) learned(cmd *cobra.Command) (scope *study.Scope, err error) {
+	err = readFleet(cmd, s.config, func(fleet *agent.Fleet) error {
+		at := timeOrNow(&s.at, fleet.Location())
+		networks, err := fleet.Learned(cmd.Context(), at)
+		if err != nil {
+			return err
+		}
+		limits := map[string]rates.Limits{}
+		for _, f := range fleet.Feeders() {
+			limits[f.Network.ID] = f.Limits
+		}
+		if len(limits) == 0 {
+			return fmt.Errorf("%s gives this agent no feeders", s.config)
+		}
+		scope = study.NewScope(s.config, func(feeder string) rates.Limits { return limits[feeder] }, networks...)
+		// Of a file's feeders, those of other shards have learned nothing here.
+		scope.Feeders = slices.DeleteFunc(scope.Feeders, func(f *network.Feeder) bool {
+			_, own := limits[f.ID]
+			return !own
+		})
+		scope.Notes = []string{"The rates are those that the agent had learned by " + at.Format("2006-01-02 15:04 MST") + "."}
+		return nil
+	})
+	return scope, err
 }
 
 // writeHTML writes the page, if --html asks for one.

@@ -2,6 +2,7 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -70,6 +71,31 @@ func (s *Scope) DropMeshed() error {
 	}
 	s.Notes = append(s.Notes, "Some feeders are left out: "+why+".")
 	return nil
+}
+
+// NoteLearning notes the zones whose learned rates are furthest above their design, if any are above.
+func (s *Scope) NoteLearning() {
+	type zone struct {
+		name   string
+		factor float64
+	}
+	var worse []zone
+	for _, f := range s.Feeders {
+		for _, z := range f.Zones {
+			if z.Learned.RateFactor >= 1.05 {
+				worse = append(worse, zone{label(len(s.Feeders), f.ID, f.Elements[z.Device].ID), z.Learned.RateFactor})
+			}
+		}
+	}
+	if len(worse) == 0 {
+		return
+	}
+	slices.SortStableFunc(worse, func(a, b zone) int { return cmp.Compare(b.factor, a.factor) })
+	names := make([]string, len(worse))
+	for i, z := range worse {
+		names[i] = fmt.Sprintf("%s (%.1f times)", z.name, z.factor)
+	}
+	s.Notes = append(s.Notes, "Zones that fail more often than designed: "+list(names)+".")
 }
 
 // Chosen returns those of the scope's feeders that are in n.
