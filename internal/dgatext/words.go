@@ -77,14 +77,15 @@ func count(n int, noun string) string {
 
 // Gassing names the gases that are rising fast, and new acetylene.
 func Gassing(r *markov.Report) string {
-	var fast, findings []string
+	var fast []dga.Gas
+	var findings []string
 	for _, g := range dga.Graded() {
 		if is := r.Gases[g].FastGassing; is != nil && *is {
-			fast = append(fast, g.Formula())
+			fast = append(fast, g)
 		}
 	}
 	if len(fast) > 0 {
-		findings = append(findings, strings.Join(fast, ", ")+" rising fast")
+		findings = append(findings, formulas(fast)+" rising fast")
 	}
 	if r.NewAcetylene != nil && *r.NewAcetylene {
 		findings = append(findings, "new acetylene")

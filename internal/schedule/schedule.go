@@ -4,6 +4,7 @@ package schedule
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"gridrel/model/dga"
 	"gridrel/model/markov"
@@ -41,4 +42,30 @@ func alarm(r *markov.Report) dga.Condition {
 		return 0
 	}
 	return *r.AlarmCondition
+}
+
+// Schedule is the JSON of a fleet's work.
+type Schedule struct {
+	Time    time.Time `json:"time"`
+	Entries []Entry   `json:"transformers"`
+}
+
+// Entry is the part of a report that a planner needs, under the same names.
+type Entry struct {
+	ID             string             `json:"id"`
+	Condition      *dga.Condition     `json:"condition"`
+	AlarmCondition *dga.Condition     `json:"alarm_condition"`
+	Fault          dga.Fault          `json:"fault"`
+	ReliabilityNow *float64           `json:"reliability_now"`
+	Maintenance    markov.Maintenance `json:"maintenance"`
+	Sampling       *markov.Sampling   `json:"sampling"`
+}
+
+// New returns the schedule of the reports, in their order.
+func New(reports []*markov.Report, at time.Time) Schedule {
+	s := Schedule{Time: at, Entries: make([]Entry, len(reports))}
+	for i, r := range reports {
+		s.Entries[i] = Entry{r.ID, r.Condition, r.AlarmCondition, r.Fault, r.ReliabilityNow, r.Maintenance, r.Sampling}
+	}
+	return s
 }
