@@ -30,7 +30,6 @@ import (
 var (
 	jakarta = time.FixedZone("WIB", 7*3600)
 	testNow = time.Date(2023, time.September, 20, 14, 30, 0, 0, jakarta)
-	quiet   = slog.New(slog.DiscardHandler)
 )
 
 // oddIDs are names that break paths, queries, markup or layout where they are handled carelessly.
@@ -38,7 +37,7 @@ var oddIDs = []string{"<b>x</b>", "..", "20 kV/North/2", `a&id=b#c?d%2F+"e'`, "u
 
 // fakeAgent has the real models behind it, but no journal and no broker.
 type fakeAgent struct {
-	t            *testing.T
+	t            testing.TB
 	feeders      map[string]*snapshot.FeederDetail
 	transformers map[string]*snapshot.TransformerDetail
 	rejects      []journal.Reject
@@ -49,7 +48,7 @@ type fakeAgent struct {
 	err    error
 }
 
-func newAgent(t *testing.T) *fakeAgent {
+func newAgent(t testing.TB) *fakeAgent {
 	return &fakeAgent{
 		t: t, feeders: map[string]*snapshot.FeederDetail{}, transformers: map[string]*snapshot.TransformerDetail{},
 		snap: &snapshot.Snapshot{Time: testNow, Timezone: "Asia/Jakarta", Journal: snapshot.Journal{Events: 1234}},
@@ -214,7 +213,7 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 		journal.NewReject(testNow.Add(-time.Hour), "gridrel/scada/F1/CB1", []byte(strings.Repeat("[", 9000)), errors.New("the payload is not JSON")),
 		journal.NewReject(testNow.Add(-day), "gridrel/scada/F1/CB1", nil, errors.New("the payload is empty")),
 	}
-	a.health.Messages.Rejected = 3
+	a.health.Messages.Rejected, a.health.MaxSilence = 3, time.Hour
 	return a
 }
 
@@ -223,7 +222,7 @@ func (a *fakeAgent) addFleet(feeders int) *fakeAgent {
 	for i := 1; i <= feeders; i++ {
 		projected := rates.View{SAIFI: new(5 * float64(i) / float64(feeders)), SAIDIHours: new(1.0)}
 		a.snap.Feeders = append(a.snap.Feeders, &rates.Report{
-			ID: fmt.Sprintf("F%04d", i), Customers: 100, Limits: rates.DefaultLimits(), Projected: projected, LastHeard: &testNow,
+			ID: fmt.Sprintf("F%04d", i), Customers: 100, Limits: rates.DefaultLimits(), Projected: projected, LastHeard: &testNow, WatchedRatio: 1,
 		})
 	}
 	return a

@@ -31,7 +31,7 @@ func drawDiagram(detail *snapshot.FeederDetail, from string) (diagram, error) {
 	d := oneline.Diagram{
 		Feeder: f, Network: detail.Network, Hours: hours, LimitHours: detail.Report.Limits.SAIDIHours,
 		States: deviceStates(detail),
-		Link:   func(device string) string { return link("feeder", "id", f.ID, "from", device) + "#diagram" },
+		Link:   func(device string) string { return diagramLink(f.ID, device) },
 	}
 	out := diagram{Meshed: f.Meshed}
 	if from != "" {
@@ -46,6 +46,10 @@ func drawDiagram(detail *snapshot.FeederDetail, from string) (diagram, error) {
 	}
 	out.SVG, out.Legend, out.Simplified = d.SVG(), d.Legend(), d.Simplified()
 	return out, nil
+}
+
+func diagramLink(feeder, from string) string {
+	return link("feeder", "id", feeder, "from", from) + "#diagram"
 }
 
 func openState(d outage.OpenDevice) oneline.State {

@@ -19,7 +19,7 @@ import (
 
 const (
 	maxContributors = 8
-	maxOutages      = 15
+	maxOutages      = 12
 	maxZones        = 20
 	maxDeviceLines  = 5
 )
@@ -105,6 +105,9 @@ func (v feederPage) openAlert(d outage.OpenDevice) banner {
 	} else if d.CustomersOut > 0 {
 		alert.Tone = chart.Bad
 	}
+	if v.Diagram.Simplified || v.Diagram.From != "" {
+		alert.Link = diagramLink(v.ID, d.Device)
+	}
 	if d.Overdue {
 		alert.Text += " If it has closed since, send that state with its true time to mend the figures."
 	}
@@ -126,18 +129,31 @@ func (v feederPage) Tiles() []tile {
 		worst, other = other, worst
 	}
 	return append(tiles,
-		tile{Label: "Chance over the " + worst.Name + " limit", Value: optional(worst.Chance, percent), Tone: worst.Tone(),
-			Note: other.Name + ": " + optional(other.Chance, percent)},
+		tile{Label: "Chance over " + worst.Name + " limit", Value: worst.ChanceText(), Tone: worst.Tone(),
+			Note: other.Name + ": " + other.ChanceText()},
 		tile{Label: "Trips left", Value: v.TripsLeftText(), Note: "Of average size, under both limits"},
-		tile{Label: "Customers out now", Value: count(v.CustomersOut), Note: "Of " + count(v.Customers), Tone: toneIf(v.CustomersOut > 0, chart.Bad)},
+		v.outTile(),
 	)
 }
+
+func (v feederPage) outTile() tile {
+	t := tile{Label: "Customers out now", Value: count(v.CustomersOut), Note: "Of " + count(v.Customers), Tone: toneIf(v.CustomersOut > 0, chart.Bad)}
+	if v.CustomersOut == 0 && (v.Silent || len(v.StaleDevices) > 0) {
+		t.Value, t.Note = unknown, "None at the last report"
+	}
+	return t
+}
+
+func (v feederPage) partlyWatched() bool { return v.WatchedRatio < 0.99 }
 
 // Course draws the year's cumulative SAIFI.
 func (v feederPage) Course() template.HTML {
 	observed := chart.Series{Name: "observed", Tone: chart.Ink, Step: true}
 	for _, pt := range v.detail.Course.Observed {
 		observed.Points = append(observed.Points, chart.Point{X: chart.Time(pt.Time), Y: pt.SAIFI})
+	}
+	if v.partlyWatched() {
+		observed.Name += ", in the " + percent(v.WatchedRatio) + " of the time that was watched"
 	}
 	if v.ObservedYTD.SAIFI == nil {
 		observed = chart.Series{} // A flat line would claim a year without outages.
@@ -149,7 +165,10 @@ func (v feederPage) Course() template.HTML {
 		projected.Points = append(projected.Points, chart.Point{X: x, Y: pt.SAIFI})
 		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: pt.P5}), append(band.High, chart.Point{X: x, Y: pt.P95})
 	}
-	at := v.Snapshot.Time
+	at := v.now
+	if course := v.detail.Course.Projected; len(course) > 0 {
+		at = course[0].Time.In(at.Location())
+	}
 	newYear := time.Date(at.Year(), time.January, 1, 0, 0, 0, 0, at.Location())
 	return chart.Line{
 		Title:    fmt.Sprint("SAIFI through ", at.Year()),
@@ -168,12 +187,14 @@ type viewRow struct {
 	Name, Note string
 	rates.View
 	SAIFIOver, SAIDIOver bool
+	// An observed index is only a lower bound if time was not watched, or an outage has no length.
+	SAIFIAtLeast, SAIDIAtLeast bool
 }
 
 // Views sets the four views side by side.
 func (v feederPage) Views() []viewRow {
 	row := func(name, note string, view rates.View) viewRow {
-		return viewRow{name, note, view, above(view.SAIFI, v.Limits.SAIFI), above(view.SAIDIHours, v.Limits.SAIDIHours)}
+		return viewRow{Name: name, Note: note, View: view, SAIFIOver: above(view.SAIFI, v.Limits.SAIFI), SAIDIOver: above(view.SAIDIHours, v.Limits.SAIDIHours)}
 	}
 	observed := func(name string, o rates.Observed) viewRow {
 		note := plural(o.Outages, "outage")
@@ -182,7 +203,10 @@ func (v feederPage) Views() []viewRow {
 		} else if o.UnknownDurations > 0 {
 			note += ", " + count(o.UnknownDurations) + " of unknown length"
 		}
-		return row(name, note, o.View)
+		r := row(name, note, o.View)
+		r.SAIFIAtLeast = o.SAIFI != nil && v.partlyWatched()
+		r.SAIDIAtLeast = o.SAIDIHours != nil && (v.partlyWatched() || o.UnknownDurations > 0)
+		return r
 	}
 	return []viewRow{
 		row("Design", "a year on the table's rates", v.Design),
@@ -212,7 +236,7 @@ func (v feederPage) TopZones() []zoneRow {
 	var rows []zoneRow
 	for _, z := range zones[:min(len(zones), maxZones)] {
 		row := zoneRow{Zone: z, Worse: z.FailureRate > notablyWorse*z.DesignFailureRate, Part: v.Worst().of(z.Projected)}
-		row.RestorationLearned = z.Trips > 0 && optional(z.RestorationHours, figure) != optional(z.DesignRestorationHours, figure)
+		row.RestorationLearned = optional(z.RestorationHours, chart.Number) != optional(z.DesignRestorationHours, chart.Number)
 		if z.DesignFailureRate > 0 {
 			row.Factor = chart.Fixed(z.FailureRate/z.DesignFailureRate, 1) + "×"
 		}
@@ -225,7 +249,7 @@ func (v feederPage) TopZones() []zoneRow {
 func (v feederPage) Contributors() template.HTML {
 	all, err := rnea.Contributions(v.detail.Learned)
 	if err != nil {
-		return chart.Paragraph("Elements are not ranked on this feeder: " + rnea.ErrMeshed.Error() + ".")
+		return chart.Paragraph("Top contributors are ranked on radial feeders only, and this one has a closed loop.")
 	}
 	part := func(c rnea.Contribution) float64 {
 		return *v.Worst().of(rates.View{SAIFI: &c.SAIFI, SAIDIHours: &c.SAIDIH})
@@ -271,7 +295,7 @@ func (v feederPage) RecentOutages() []outageRow {
 		switch {
 		case o.Planned:
 			row.Kind = "planned"
-		case o.Sustained:
+		case o.Sustained && !o.Ongoing:
 			row.Kind = "sustained"
 		case !o.Ongoing:
 			row.Kind = "momentary"

@@ -9,6 +9,7 @@ import (
 
 	"gridrel/internal/chart"
 	"gridrel/internal/dgatext"
+	"gridrel/model/markov"
 )
 
 // unknown stands for a value that does not exist. The templates mark it.
@@ -21,9 +22,12 @@ const (
 	day          = 24 * time.Hour
 )
 
-// figure writes an index or a rate, to two decimals unless that would hide it or crowd it.
+// figure writes an index or a rate to two decimals, but never rounds one to nothing.
 func figure(v float64) string {
-	if v >= 100 || v < 0.01 && v > 0 {
+	switch {
+	case v > 0 && v < 0.005:
+		return "<0.01"
+	case v >= 100:
 		return chart.Number(v)
 	}
 	return chart.Fixed(v, 2)
@@ -38,6 +42,11 @@ func percent(p float64) string {
 		return ">99%"
 	}
 	return chart.Fixed(100*p, 0) + "%"
+}
+
+// percentRange writes an interval, rounded outwards.
+func percentRange(interval markov.Interval) string {
+	return fmt.Sprintf("%.0f–%.0f%%", math.Floor(100*interval[0]+1e-9), max(0, math.Ceil(100*interval[1]-1e-9)))
 }
 
 // optional applies a format to a value that may be unknown.

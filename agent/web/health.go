@@ -1,8 +1,8 @@
 package web
 
 import (
-	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"gridrel/internal/chart"
@@ -16,8 +16,8 @@ type banner struct {
 	Link string
 }
 
-// staleAfter is how late a scheduled recomputation may be before the figures count as stale.
-const staleAfter = 2 * time.Minute
+// staleAfter is how late a scheduled recomputation may be before the figures count as stale, as in the alert rules.
+const staleAfter = 5 * time.Minute
 
 // addBanners lists what is wrong with the agent itself. They show on every page.
 func (p *page) addBanners() {
@@ -30,7 +30,7 @@ func (p *page) addBanners() {
 		add(chart.Bad, true, "These figures are stale.", "A recomputation was due "+p.Ago(h.RecomputeDue)+" and has not finished")
 	}
 	if broker := p.brokerCheck(); broker.Badge.Tone != chart.Good {
-		add(chart.Bad, true, "No live data.", "The broker is "+broker.State+", so new trips and samples are missing here")
+		add(chart.Bad, true, "No live data.", "The broker is "+broker.Badge.Text+", so new trips and samples are missing here")
 	}
 	if h.JournalError != "" {
 		add(chart.Bad, true, "Messages are not being stored.", h.JournalError)
@@ -52,12 +52,12 @@ func (p *page) recomputeLate() bool {
 
 // check is one line of the agent's health.
 type check struct {
-	Name, State, Detail string
-	Badge               badge
+	Name, Detail string
+	Badge        badge
 }
 
 func newCheck(name string, tone chart.Tone, state, detail string) check {
-	return check{name, state, detail, badge{tone, state}}
+	return check{name, detail, badge{tone, state}}
 }
 
 func (p *page) brokerCheck() check {
@@ -148,19 +148,19 @@ func (p *page) Checks() []check {
 	return checks
 }
 
-// feedTile sums the checks up for the overview.
+// feedTile sums the checks up for the overview, by the first of the worst.
 func (p *page) feedTile() tile {
-	t := tile{Label: "Feed", Value: "Live", Link: "feeds", Note: "No message since the start"}
+	t := tile{Label: "Feed", Value: "Waiting", Link: "feeds", Note: "No message since the start"}
 	if latest := p.Health.Messages.Latest; !latest.IsZero() {
-		t.Note = "Last message " + p.Ago(latest)
+		t.Value, t.Note = "Live", "Last message "+p.Ago(latest)
 	}
 	if n := p.Health.Messages.Rejected; n > 0 {
 		t.Note += ", " + count(n) + " rejected"
 	}
-	for _, c := range p.Checks() {
-		if c.Badge.Tone == chart.Bad || c.Badge.Tone == chart.Warn && t.Tone == "" {
-			t.Tone, t.Note = c.Badge.Tone, c.Name+": "+c.State
-			t.Value = cmp.Or(map[chart.Tone]string{chart.Bad: "Down"}[t.Tone], "Check")
+	for _, c := range slices.Backward(p.Checks()) {
+		if tone := c.Badge.Tone; tone == chart.Bad || tone == chart.Warn && t.Tone != chart.Bad {
+			t.Tone, t.Note = tone, c.Name+": "+c.Badge.Text
+			t.Value = map[chart.Tone]string{chart.Bad: "Down", chart.Warn: "Check"}[tone]
 		}
 	}
 	return t

@@ -34,7 +34,7 @@ var transformerFilters = []filter[transformerState]{
 	{"", "All", func(transformerState) bool { return true }},
 	{"due", "Overdue or due soon", func(t transformerState) bool { return t.Maintenance.Overdue || t.dueSoon() }},
 	{"gassing", "High or rising gas", transformerState.gassing},
-	{"sample", "Sample overdue", transformerState.SampleOverdue},
+	{"sample", "Sample overdue or monitor silent", transformerState.SampleOverdue},
 }
 
 func countIf[T any](items []T, keeps func(T) bool) int {
@@ -65,9 +65,17 @@ func (p *page) feeders() []feederState {
 		all[i] = judgeFeeder(r)
 	}
 	slices.SortFunc(all, func(a, b feederState) int {
-		return cmp.Or(cmp.Compare(a.standing, b.standing), cmp.Compare(b.load, a.load), cmp.Compare(a.ID, b.ID))
+		return cmp.Or(cmp.Compare(a.standing, b.standing), cmp.Compare(b.outUnnoticed(), a.outUnnoticed()), cmp.Compare(b.load, a.load), cmp.Compare(a.ID, b.ID))
 	})
 	return all
+}
+
+// outUnnoticed counts the customers out on a feeder that would otherwise sink among the healthy ones.
+func (f feederState) outUnnoticed() int {
+	if f.standing == within {
+		return f.CustomersOut
+	}
+	return 0
 }
 
 // list is one page of a searched and filtered list.

@@ -19,6 +19,7 @@ var templateFiles embed.FS
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"link":     link,
 	"number":   chart.Number,
+	"interval": percentRange,
 	"chance":   percent,
 	"rate":     figure,
 	"figure":   func(v *float64) string { return optional(v, figure) },

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"math"
+	"time"
 
 	"gridrel/internal/chart"
 	"gridrel/model/rates"
@@ -27,8 +28,8 @@ const (
 	within
 )
 
-// riskyChance is the chance of passing a limit from which a feeder is at risk.
-const riskyChance = 0.3
+// riskyChance is the chance of passing a limit above which a feeder is at risk, as in the alert rules.
+const riskyChance = 0.25
 
 // index is one of a feeder's two limited indices.
 type index struct {
@@ -77,15 +78,23 @@ func (o outlook) load() float64 {
 	return *o.Projected / o.Limit
 }
 
+// ChanceText writes the chance of ending above the limit. It is simulated, so only a limit that is already passed is certain.
+func (o outlook) ChanceText() string {
+	if o.standing() == overLimit {
+		return "100%"
+	}
+	return optional(o.Chance, func(p float64) string { return percent(min(0.999, max(0.001, p))) })
+}
+
 // Tone is empty for an index that needs no attention.
 func (o outlook) Tone() chart.Tone {
 	return [within + 1]chart.Tone{overLimit: chart.Bad, headingOver: chart.Serious, atRisk: chart.Warn}[o.standing()]
 }
 
-// Gauge draws the year so far, the projection and its band. The limit is always at the same
+// Gauge draws the year so far and the projection. The limit is always at the same
 // place, so a column of gauges reads at a glance.
 func (o outlook) Gauge() template.HTML {
-	const width, limitAt = 96, 48
+	const width, limitAt = 80, 40
 	if o.Projected == nil {
 		return ""
 	}
@@ -133,8 +142,11 @@ func (f feederState) Worst() outlook {
 	return f.SAIFI()
 }
 
+// assumed reports whether a good projection says more about the table than about the feeder.
+func (f feederState) assumed() bool { return f.LastHeard == nil || f.WatchedRatio < 0.5 }
+
 func (f feederState) Badge() badge {
-	if f.standing == within && f.LastHeard == nil {
+	if f.standing == within && f.assumed() {
 		return badge{chart.Muted, "Assumed within"}
 	}
 	return [...]badge{
@@ -167,6 +179,10 @@ func (f feederState) Why() string {
 		return "Its feed is silent, so trips may be missing."
 	case f.standing == noFigures && f.Customers == 0:
 		return "It has no customers."
+	case f.standing > atRisk && f.TripsLeft != nil && *f.TripsLeft == 0:
+		return "One more trip of average size would pass a limit."
+	case f.standing == within && f.WatchedRatio < 0.5:
+		return "Watched for only " + percent(f.WatchedRatio) + " of the year so far."
 	case f.standing > atRisk:
 		return ""
 	}
@@ -197,6 +213,9 @@ func (f feederState) mainCause(o outlook) string {
 		return fmt.Sprintf("Zones that are not monitored give %s of %s.", percent(math.Round(100*unmonitored)/100), o.Name)
 	}
 	why := fmt.Sprintf("%s gives %s of %s: %s", top.Device, percent(math.Round(100*most)/100), o.Name, plural(top.Trips, "trip"))
+	if top.WatchedYears > 0 {
+		why += " in " + span(time.Duration(top.WatchedYears*365*float64(day)))
+	}
 	if top.DesignFailureRate > 0 && top.FailureRate > notablyWorse*top.DesignFailureRate {
 		why += fmt.Sprintf(", %.1f× its design rate", top.FailureRate/top.DesignFailureRate)
 	}

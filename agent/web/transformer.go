@@ -16,8 +16,11 @@ import (
 	"gridrel/model/markov"
 )
 
-// dueSoonWithin is how near a due date must be to need planning.
-const dueSoonWithin = 30 * day
+// These two agree with the alert rules.
+const (
+	dueSoonWithin      = 30 * day
+	monitorSilentAfter = 3 * day
+)
 
 // transformerState is a transformer's report, to be judged at the snapshot's time.
 type transformerState struct {
@@ -46,6 +49,9 @@ func (t transformerState) gassing() bool {
 
 // SampleOverdue reports whether the figures rest on a sample that should have been followed by now.
 func (t transformerState) SampleOverdue() bool {
+	if t.Online && t.Latest != nil {
+		return t.at.Sub(t.Latest.Time) > monitorSilentAfter
+	}
 	return t.Sampling != nil && t.Sampling.Next.Before(t.at)
 }
 
@@ -128,7 +134,10 @@ func (v transformerPage) Tiles() []tile {
 	}
 	reliability := tile{Label: "Reliability now", Value: optional(v.ReliabilityNow, percent)}
 	if interval := v.ReliabilityNowInterval; interval != nil {
-		reliability.Note = fmt.Sprintf("90%% interval: %s to %s", percent(interval[0]), percent(interval[1]))
+		reliability.Note = "90% interval: " + percentRange(*interval)
+	}
+	if v.Maintenance.Overdue && v.ReliabilityNow != nil && *v.ReliabilityNow == v.detail.Threshold {
+		reliability.Note = "Capped, as maintenance is overdue"
 	}
 	condition, fault := tile{Label: "Condition", Value: unknown}, tile{Label: "Likely fault", Value: unknown}
 	if c := v.Condition; c != nil {
@@ -141,7 +150,9 @@ func (v transformerPage) Tiles() []tile {
 		condition.Note = fmt.Sprintf("DGA status %d of 3", v.Status.Level)
 	}
 	sample := tile{Label: "Next sample", Value: unknown}
-	if v.Sampling != nil {
+	if v.Online && !v.SampleOverdue() {
+		sample.Value, sample.Note = "Online", "A monitor is reporting"
+	} else if v.Sampling != nil {
 		sample.Value, sample.Note, sample.Tone = v.Date(v.Sampling.Next), capital(v.Days(v.Sampling.Next)), toneIf(v.SampleOverdue(), chart.Warn)
 	}
 	return []tile{due, reliability, condition, fault, sample}

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/klauspost/compress/gzhttp"
+
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/internal/chart"
@@ -58,7 +60,16 @@ func routes(agent Agent, metrics http.Handler, logger *slog.Logger, now func() t
 	mux.Handle("GET /static/page.css", asset("text/css; charset=utf-8", chart.CSS+pageCSS))
 	mux.Handle("GET /static/page.js", asset("text/javascript; charset=utf-8", pageJS))
 	mux.Handle("GET /static/icon.svg", asset("image/svg+xml", iconSVG))
-	return secured(mux)
+	return secured(compressed(mux))
+}
+
+// compressed gzips the answers for clients that accept that. The metrics handler does its own.
+func compressed(next http.Handler) http.Handler {
+	wrap, err := gzhttp.NewWrapper(gzhttp.EnableZstd(false)) // Its encoders would hold megabytes each.
+	if err != nil {
+		panic(err) // The options are constant.
+	}
+	return wrap(next)
 }
 
 // secured adds the headers that keep a browser from running, framing or leaking anything.

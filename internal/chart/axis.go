@@ -66,7 +66,7 @@ func (a Axis) fitFromZero(e extent) scale {
 	e.add(0)
 	s := a.fit(e)
 	if !a.fixed() {
-		s.high += (s.high - s.low) * 0.06
+		s.high += (s.high - s.low) * 0.08
 	}
 	return s
 }

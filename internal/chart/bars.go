@@ -1,6 +1,9 @@
 package chart
 
-import "html/template"
+import (
+	"html/template"
+	"math"
+)
 
 // Bin is one column of a histogram. For a count k, let it run from k-0.5 to k+0.5 and set X.Whole.
 type Bin struct {
@@ -121,6 +124,15 @@ func (c Bars) row(m *Markup, row Bar, x scale) {
 			at := x.percent(c.Limit.At)
 			m.Addf(`<g class="rule bad"><line x1="%.2f%%" x2="%.2f%%" y2="20"/></g>`, at, at)
 		}
-		m.Addf(`</svg><b>%s</b><small>%s</small></div>`, Number(v), note)
+		m.Addf(`</svg><b>%s</b><small>%s</small></div>`, barValue(v, x), note)
 	}
+}
+
+// barValue gives all bars the decimals that suit the longest, unless that would hide a value.
+func barValue(v float64, x scale) string {
+	longest := max(x.high, -x.low)
+	if math.Abs(v) < longest/100 || longest < 1e-3 {
+		return Number(v)
+	}
+	return Fixed(v, max(0, 2-int(math.Floor(math.Log10(longest)))))
 }

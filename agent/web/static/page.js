@@ -40,6 +40,7 @@ async function refresh() {
   request?.abort();
   const mine = (request = new AbortController());
   const deadline = setTimeout(() => mine.abort(), TIMEOUT_MS);
+  const started = performance.now();
   let page;
   try {
     page = await fetchPage(mine.signal);
@@ -54,7 +55,9 @@ async function refresh() {
   }
   document.body.classList.toggle("unreachable", !page);
   document.getElementById("unreachable").hidden = Boolean(page);
-  if (!document.hidden) timer = setTimeout(refresh, REFRESH_MS);
+  // A page that is costly to draw is asked for less often.
+  const rest = page ? Math.max(REFRESH_MS, 5 * (performance.now() - started)) : REFRESH_MS;
+  if (!document.hidden) timer = setTimeout(refresh, rest);
 }
 
 function searchAsTyped(form) {

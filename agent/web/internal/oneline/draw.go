@@ -56,33 +56,46 @@ func shorten(text string) string {
 
 // width estimates the room that the label needs. The font is the browser's, so it errs on the wide side.
 func (t label) width() float64 {
-	name, note := 7.2*float64(utf8.RuneCountInString(t.name)), 5.9*float64(utf8.RuneCountInString(t.note))
+	name := 7.2 * float64(utf8.RuneCountInString(t.name))
 	if t.above {
-		return max(name, note) + 10
+		return max(name, 5.9*float64(utf8.RuneCountInString(t.note))) + 10
 	}
 	if t.name == "" {
 		return 0
 	}
-	return name + note + 14
+	return name + 14
 }
 
 func (d *Diagram) label(n *node) label {
 	e := &d.Feeder.Elements[n.element]
 	switch kind := d.kind(n); {
-	case kind == standIn && n.hidden.open > 0:
-		return label{name: "+" + chart.Fixed(float64(n.hidden.devices), 0), note: fmt.Sprint(n.hidden.open, " open")}
-	case kind == standIn:
-		return label{name: "+" + chart.Fixed(float64(n.hidden.devices), 0)}
 	case kind == network.Tie:
 		return label{shorten(d.id(n)), strings.TrimSpace(string(d.state(n)) + " to " + shorten(d.farEnd(n.tie))), true}
 	case kind == network.Source:
-		return label{shorten(e.ID), "source", true}
+		return label{shorten(e.ID), "source" + n.hiddenText(), true}
 	case kind.Device():
-		return label{shorten(e.ID), cmp.Or(string(d.state(n)), d.hours(n.element)), true}
+		return label{shorten(e.ID), cmp.Or(string(d.state(n)), d.hours(n.element)) + n.hiddenText(), true}
 	case kind == network.Load:
 		return label{name: shorten(e.ID)}
 	}
 	return label{}
+}
+
+func (n *node) hiddenText() string {
+	switch {
+	case n.hiddenOpen > 0:
+		return fmt.Sprintf(" · +%d, %d open", n.hidden, n.hiddenOpen)
+	case n.hidden > 0:
+		return fmt.Sprintf(" · +%d", n.hidden)
+	}
+	return ""
+}
+
+func (d *Diagram) jointName(n *node) string {
+	if !n.joint {
+		return ""
+	}
+	return shorten(d.Network.NodeName(d.Feeder.Elements[n.element].To))
 }
 
 func (d *Diagram) id(n *node) string {
@@ -93,7 +106,7 @@ func (d *Diagram) id(n *node) string {
 }
 
 func (d *Diagram) state(n *node) State {
-	if n.hidden != nil || n.tie != nil && n.tie.Tie.Feeder != d.Feeder.Index {
+	if n.tie != nil && n.tie.Tie.Feeder != d.Feeder.Index {
 		return ""
 	}
 	return d.States[d.id(n)]
@@ -110,14 +123,14 @@ func (d *Diagram) hours(element int32) string {
 	if math.IsNaN(d.Hours[element]) {
 		return ""
 	}
-	return chart.Number(d.Hours[element]) + " h"
+	if d.Hours[element] < 0.1 {
+		return chart.Number(60*d.Hours[element]) + " min"
+	}
+	return chart.Number(math.Round(100*d.Hours[element])/100) + " h"
 }
 
 func (d *Diagram) tooltip(n *node) string {
 	e, kind := &d.Feeder.Elements[n.element], d.kind(n)
-	if kind == standIn {
-		return fmt.Sprintf("Devices behind %s that are not drawn: %d", e.ID, n.hidden.devices)
-	}
 	text := d.id(n) + ": " + kind.String()
 	switch kind {
 	case network.Line:
@@ -174,6 +187,9 @@ func (l *layout) draw(wires, parts *chart.Markup, n *node) {
 		l.draw(wires, parts, child)
 	}
 	l.part(parts, n, text)
+	if n.joint {
+		parts.Addf(`<g class="joint"><circle cx="%.0f" cy="%.0f" r="3.5"/><text x="%.0f" y="%.0f">%s</text></g>`, n.right, n.y, n.right+5, n.y+15, l.jointName(n))
+	}
 }
 
 // symbolX returns the centre of a symbol that has its label above.
@@ -200,10 +216,7 @@ func (l *layout) load(m *chart.Markup, n *node, x, y float64) {
 // part draws a node's symbol and label.
 func (l *layout) part(m *chart.Markup, n *node, text label) {
 	kind, class := l.kind(n), stateClass(l.state(n))
-	if kind == standIn && n.hidden.open > 0 {
-		class = stateClass(Open)
-	}
-	linked := l.Simplified() && n.element != l.Root && (kind == standIn || kind.Device())
+	linked := l.Simplified() && n.element != l.Root && kind.Device()
 	if linked {
 		m.Addf(`<a href="%s">`, l.Link(l.id(n)))
 	}
@@ -218,8 +231,6 @@ func (l *layout) part(m *chart.Markup, n *node, text label) {
 	case kind == network.Load:
 		l.load(m, n, n.right, n.y)
 		m.Addf(`<text class="note" x="%.0f" y="%.0f">%s</text>`, n.right+8, n.y+4, text.name)
-	case kind == standIn:
-		m.Addf(`<text class="name" x="%.0f" y="%.0f">%s <tspan class="note">%s</tspan></text>`, n.right+5, n.y+4, text.name, text.note)
 	}
 	m.Addf(`</g>`)
 	if linked {
@@ -269,6 +280,10 @@ func (d *Diagram) Legend() template.HTML {
 		}
 	}
 	m.Addf(icon + `<circle class="load grade-none" cx="10" cy="9" r="4"/></svg>load, by customers</span>`)
-	m.Addf(icon + `<path class="wire grade-none cut-off" d="M1 9h18"/></svg>beyond an open device</span></div>`)
+	if d.Feeder.Meshed {
+		m.Addf(icon + `<g class="joint"><circle cx="10" cy="9" r="3.5"/></g></svg>nodes of the same name are joined</span></div>`)
+	} else {
+		m.Addf(icon + `<path class="wire grade-none cut-off" d="M1 9h18"/></svg>beyond an open device</span></div>`)
+	}
 	return m.HTML()
 }

@@ -12,9 +12,11 @@ const (
 	fitWidth    = 1190 // A card on a desktop. Anything wider scrolls.
 	margin      = 12
 	topRow      = 36
-	rowHeight   = 52
+	rowHeight   = 56
 	symbolWidth = 24
 	tapWidth    = 11
+	// lateralWidth keeps the lines of a branch short, so that branches can lie side by side.
+	lateralWidth = 44
 	// cellWidth is the grain of the skyline.
 	cellWidth = 4
 )
@@ -23,7 +25,7 @@ const (
 // under all that is already in its columns, so no two wires cross.
 type layout struct {
 	*Diagram
-	// lineWidth is the length of every line, as the diagram is not to scale.
+	// lineWidth is the length of every line of the main run, as the diagram is not to scale.
 	lineWidth float64
 	// skyline holds the number of rows that are taken in each cell.
 	skyline       []int
@@ -32,7 +34,7 @@ type layout struct {
 
 // arrange lays the tree out with the longest lines that fit.
 func (d *Diagram) arrange(root *node) *layout {
-	for lineWidth := 120.0; ; lineWidth -= max(1, lineWidth/8) {
+	for lineWidth := 260.0; ; lineWidth -= max(1, lineWidth/16) {
 		l := &layout{Diagram: d, lineWidth: lineWidth}
 		l.place(root, margin, 0)
 		if l.width <= fitWidth || lineWidth <= 12 {
@@ -65,7 +67,7 @@ func (d *Diagram) split(n *node) (next *node, taps, branches []*node) {
 // precedence keeps the main line straight: what is behind a fuse is a lateral, whatever its size.
 func (d *Diagram) precedence(n *node) int {
 	switch d.kind(n) {
-	case network.Load, standIn:
+	case network.Load:
 		return 0
 	case network.Fuse, network.Transformer:
 		return 1
@@ -73,14 +75,8 @@ func (d *Diagram) precedence(n *node) int {
 	return 2
 }
 
-// standIn is the kind of a node that stands for hidden devices.
-const standIn network.Type = 0
-
 func (d *Diagram) kind(n *node) network.Type {
-	switch {
-	case n.hidden != nil:
-		return standIn
-	case n.tie != nil:
+	if n.tie != nil {
 		return network.Tie
 	}
 	return d.Feeder.Elements[n.element].Type
@@ -92,7 +88,7 @@ func (l *layout) place(first *node, left float64, minRow int) {
 	x, labelEnd := left, left
 	for n := first; n != nil; {
 		next, taps, _ := l.split(n)
-		n.left = x
+		n.left, n.lateral = x, minRow > 0
 		if text := l.label(n); text.above {
 			x = max(x, labelEnd) + symbolWidth
 			labelEnd = x - symbolWidth + text.width()
@@ -107,6 +103,9 @@ func (l *layout) place(first *node, left float64, minRow int) {
 		n.right = x
 		if text := l.label(n); !text.above {
 			labelEnd = max(labelEnd, x+text.width())
+		}
+		if joint := l.jointName(n); joint != "" {
+			labelEnd = max(labelEnd, x+label{name: joint}.width())
 		}
 		n = next
 	}
@@ -123,14 +122,16 @@ func (l *layout) place(first *node, left float64, minRow int) {
 // wireAfter returns the length of a node's wire, beyond any symbol with a label above it.
 func (l *layout) wireAfter(n *node) float64 {
 	switch kind := l.kind(n); {
+	case kind == network.Line && n.lateral:
+		return min(l.lineWidth, lateralWidth)
 	case kind == network.Line:
 		return l.lineWidth
 	case kind == network.Transformer:
 		return symbolWidth + 4
-	case kind == network.Load || kind == standIn:
+	case kind == network.Load:
 		return 12
-	case l.Simplified() && len(n.children) > 0:
-		return l.lineWidth
+	case l.Simplified() && kind != network.Tie:
+		return min(l.lineWidth, 3*lateralWidth)
 	}
 	return 4
 }

@@ -42,63 +42,80 @@ type Diagram struct {
 // Beyond maxElements only devices are drawn, and beyond maxDevices only those that matter most.
 const (
 	maxElements = 250
-	maxDevices  = 70
+	maxDevices  = 40
 )
 
 // Simplified reports whether there are too many elements to draw each.
 func (d *Diagram) Simplified() bool { return d.Feeder.Elements[d.Root].End-d.Root > maxElements }
 
-// node is one thing drawn: an element, a tie's end, or a stand-in for devices that are left out.
+// node is one thing drawn: an element, or a tie's end.
 type node struct {
 	element  int32
 	tie      *network.TieEnd
-	hidden   *hidden
 	children []*node
 	// weight decides which child continues the run.
 	weight int
+	// hidden counts the devices behind this one that are left out, and hiddenOpen those of them that are open.
+	hidden, hiddenOpen int
+	// joint is set where the element ends at a node at which a loop closes.
+	joint bool
 	// cutOff is set at and beyond an open device.
 	cutOff bool
 
 	// The layout: the node's stretch of wire, in pixels.
 	left, right, y float64
+	lateral        bool
 }
-
-// hidden sums up the devices that were left out behind one that is drawn.
-type hidden struct{ devices, open int }
 
 // tree returns the nodes to draw.
 func (d *Diagram) tree() *node {
 	elements := d.Feeder.Elements
-	drawn := d.choose()
-	root := &node{element: d.Root}
+	drawn, joints := d.choose(), d.joints()
+	root := &node{element: d.Root, joint: joints[elements[d.Root].To]}
 	for i := d.Root; i != network.None; i = elements[i].Parent {
-		root.cutOff = root.cutOff || d.States[elements[i].ID].isOpen()
+		root.cutOff = root.cutOff || d.cuts(i)
 	}
 	// nearest[i] is the node of element Root+i, or of the nearest one above it that is drawn.
 	nearest := make([]*node, elements[d.Root].End-d.Root)
 	nearest[0] = root
-	standIns := map[*node]*hidden{}
 	for i := d.Root + 1; i < elements[d.Root].End; i++ {
 		e := &elements[i]
 		above := nearest[e.Parent-d.Root]
 		nearest[i-d.Root] = above
 		switch {
 		case drawn(i):
-			n := above.add(&node{element: i, weight: int(e.End - i)})
-			n.cutOff = n.cutOff || d.States[e.ID].isOpen()
+			n := above.add(&node{element: i, weight: int(e.End - i), joint: joints[e.To]})
+			n.cutOff = n.cutOff || d.cuts(i)
 			nearest[i-d.Root] = n
 		case e.Type.Device():
-			if standIns[above] == nil {
-				standIns[above] = above.add(&node{element: above.element, hidden: &hidden{}}).hidden
-			}
-			standIns[above].devices++
+			above.hidden++
 			if d.States[e.ID].isOpen() {
-				standIns[above].open++
+				above.hiddenOpen++
 			}
 		}
 	}
 	d.addTies(nearest)
 	return root
+}
+
+// cuts reports whether an element is open, and the only normal way to what is drawn behind it.
+func (d *Diagram) cuts(element int32) bool {
+	return !d.Feeder.Meshed && d.States[d.Feeder.Elements[element].ID].isOpen()
+}
+
+// joints returns the network's nodes at which this feeder's elements close a loop.
+func (d *Diagram) joints() map[int32]bool {
+	if !d.Feeder.Meshed {
+		return nil
+	}
+	joints := map[int32]bool{}
+	for i := range d.Feeder.Elements {
+		e, self := &d.Feeder.Elements[i], network.Ref{Feeder: d.Feeder.Index, Element: int32(i)}
+		if e.Type.Fails() && d.Network.Nodes[e.To].FedBy != self {
+			joints[e.To] = true
+		}
+	}
+	return joints
 }
 
 func (n *node) add(child *node) *node {
