@@ -205,7 +205,7 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 	a.addNetwork(a.readNetwork(testenv.Case("rbts-bus2-e.csv")), 0,
 		position("F1", "DS-S4a", 30*time.Hour, event.Open), position("F1", "TIE1", 29*time.Hour, event.Closed), position("F1", "CB1", time.Hour, event.Unknown))
 	a.addTransformer("No samples", event.Event{Kind: event.Maintenance, Time: testNow.Add(-day), ResetsGases: true})
-	a.addTransformer("Old", sample(500*day, 20))
+	a.addTransformer("Old", sample(400*day, 20))
 	a.snap.UnknownFeeders = []snapshot.UnknownFeeder{{ID: "<i>Tuban</i>", Events: 3, Latest: testNow}}
 	a.snap.Failures = []snapshot.Failure{{Kind: "feeder", ID: "Broken", Error: "a panic in the model"}}
 	a.rejects = []journal.Reject{
@@ -220,7 +220,7 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 // addFleet adds feeders F0001 and on, whose projection grows with their number up to 5.
 func (a *fakeAgent) addFleet(feeders int) *fakeAgent {
 	for i := 1; i <= feeders; i++ {
-		projected := rates.View{SAIFI: new(5 * float64(i) / float64(feeders)), SAIDIHours: new(1.0)}
+		projected := rates.View{SAIFI: new(5 * float64(i) / float64(feeders)), SAIDIHours: new(0.0)}
 		a.snap.Feeders = append(a.snap.Feeders, &rates.Report{
 			ID: fmt.Sprintf("F%04d", i), Customers: 100, Limits: rates.DefaultLimits(), Projected: projected, LastHeard: &testNow, WatchedRatio: 1,
 		})

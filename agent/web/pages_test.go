@@ -129,7 +129,7 @@ func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 		"feeder?id=Silent":       {`class="stale"`, "Feed silent", "Customers out now", `class="unknown"`, "not watched"},
 		"feeder?id=Bare":         {"No figures", "It has no customers.", `class="unknown"`},
 		"feeder?id=Town":         {"Assumed within", "closed loops", `class="joint"`, "radial feeders only"},
-		"transformer?id=Old":     {`class="stale"`, "Old sample", "500 days ago"},
+		"transformer?id=Old":     {`class="stale"`, "Old sample", "400 days ago"},
 		"transformer?id=Monitor": {`class="stale"`, "The monitor is silent.", "4 days ago"},
 	} {
 		body := a.get(address, 200)

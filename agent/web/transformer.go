@@ -136,6 +136,9 @@ func (v transformerPage) Tiles() []tile {
 	if interval := v.ReliabilityNowInterval; interval != nil {
 		reliability.Note = "90% interval: " + percentRange(*interval)
 	}
+	if v.detail.Curve != nil && v.detail.Curve.Assumed {
+		reliability.Unit = "assumed rate"
+	}
 	if v.Maintenance.Overdue && v.ReliabilityNow != nil && *v.ReliabilityNow == v.detail.Threshold {
 		reliability.Note = "Capped, as maintenance is overdue"
 	}
