@@ -194,6 +194,9 @@ func (d *decoder) scalar(key string, node *yaml.Node, v reflect.Value) {
 	if text != node.Value {
 		node = &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: node.Line}
 	}
+	// A value that is refused leaves the default, so that it is not reported again as out of range.
+	field := v
+	v = reflect.New(v.Type()).Elem()
 	target := v.Addr().Interface()
 	_, readsYAML := target.(yaml.Unmarshaler)
 	_, readsText := target.(encoding.TextUnmarshaler)
@@ -219,7 +222,9 @@ func (d *decoder) scalar(key string, node *yaml.Node, v reflect.Value) {
 	}
 	if err != nil {
 		d.failf(node.Line, "%s must be %s", key, describe(v))
+		return
 	}
+	field.Set(v)
 }
 
 func parseDuration(text string) (time.Duration, error) {
