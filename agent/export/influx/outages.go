@@ -38,14 +38,20 @@ type outageKey struct {
 func recordsOf(outages []outage.Outage) []outageRecord {
 	records := make([]outageRecord, len(outages))
 	taken := make(map[outageKey]bool, len(outages))
-	for i, o := range outages {
-		// Trips known only by their date share a start, and would overwrite each other.
-		key := outageKey{o.Device, o.Start.UnixNano()}
-		for taken[key] {
-			key.StartNS += int64(time.Millisecond)
+	// Trips known only by their date share a start, and so may a sustained outage and a momentary one.
+	// They would overwrite each other, so the first sustained one keeps the time and the others move.
+	for _, sustained := range [...]bool{true, false} {
+		for i := range outages {
+			if outages[i].Sustained != sustained {
+				continue
+			}
+			key := outageKey{outages[i].Device, outages[i].Start.UnixNano()}
+			for taken[key] {
+				key.StartNS += int64(time.Millisecond)
+			}
+			taken[key] = true
+			records[i] = recordOf(key, &outages[i])
 		}
-		taken[key] = true
-		records[i] = recordOf(key, &o)
 	}
 	return records
 }

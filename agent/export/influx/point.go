@@ -61,5 +61,12 @@ func oneLine(text string) string {
 	}, text)
 }
 
-// tagValue replaces backslashes, for which the line protocol has no escape that all servers read alike.
-func tagValue(name string) string { return strings.ReplaceAll(oneLine(name), `\`, "\u29f5") }
+// A backslash before one of these has no spelling that all servers read alike, so a look-alike takes its place.
+var unsafeBackslashes = strings.NewReplacer(`\\`, "\u29f5\u29f5", `\ `, "\u29f5 ", `\,`, "\u29f5,", `\=`, "\u29f5=")
+
+func tagValue(name string) string {
+	if name = oneLine(name); strings.Contains(name, `\`) {
+		return strings.TrimSuffix(unsafeBackslashes.Replace(name+" "), " ")
+	}
+	return name
+}
