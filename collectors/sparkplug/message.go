@@ -208,10 +208,19 @@ func (m *message) data() error {
 }
 
 func (m *message) apply(t *tag, r point.Reading) {
-	m.out.Apply(*t.target, r)
-	if t.is(event.Position) && r.Time.After(m.node.latest) && m.plausible(r.Time) {
-		m.node.latest = r.Time
+	if t.is(event.Position) && m.plausible(r.Time) {
+		// Timestamps count milliseconds. Within one, the order of sending is the order of events.
+		if last := t.last; last != nil && r.Time.Equal(last.Time.Truncate(time.Millisecond)) {
+			if r.Time = last.Time; r.Value != last.Value || r.Quality != last.Quality {
+				r.Time = r.Time.Add(time.Microsecond)
+			}
+		}
+		t.last = new(r)
+		if r.Time.After(m.node.latest) {
+			m.node.latest = r.Time
+		}
 	}
+	m.out.Apply(*t.target, r)
 }
 
 func (m *message) nodeDeath() error {

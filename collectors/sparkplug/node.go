@@ -71,6 +71,8 @@ type tag struct {
 	target *point.Target
 	// byDefault marks a target that comes from the default naming.
 	byDefault bool
+	// last is a position's latest reading.
+	last *point.Reading
 }
 
 func (t *tag) is(kind event.Kind) bool {

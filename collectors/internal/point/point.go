@@ -70,10 +70,10 @@ func singlePoint(off, on event.State) map[string]event.State {
 	return map[string]event.State{"0": off, "1": on, "false": off, "true": on, "off": off, "on": on}
 }
 
-// State reads open, closed, lockout or unknown, in any letter case.
+// State reads open, closed or lockout, in any letter case.
 func State(word string) (event.State, bool) {
 	state := stateNames[canonical(word)]
-	return state, state != noChange
+	return state, state != noChange && state != event.Unknown
 }
 
 // rule is a checked Point.
