@@ -59,22 +59,19 @@ func later(a, b time.Time) time.Time {
 	return a
 }
 
-// FromJournal folds the events as the agent does. The feeders of in may be of any of the networks.
-func FromJournal(networks []*network.Network, in rates.Input) *Source {
-	s := &Source{zone: in.Location, now: in.At.In(in.Location), onTrust: in.MaxSilence == 0}
-	for _, n := range networks {
-		var feeders []*network.Feeder
-		for _, f := range in.Feeders {
-			if n.Feeder(f.Network.ID) == f.Network {
-				feeders = append(feeders, f.Network)
-			}
-		}
-		s.histories = append(s.histories, outage.Fold(feeders, in.Events, in.At, in.Location)...)
-	}
-	s.Unplaced = unplaced(s.histories, in.Events)
-	watches := rates.Watches(in, s.histories)
+// FromJournal folds each group of feeders that groups passes on, as the agent does. The zone is that of at.
+func FromJournal(at time.Time, groups func(each func(rates.Input) error) error) (*Source, error) {
+	s := &Source{zone: at.Location(), now: at}
+	var watches []rates.Watch
+	err := groups(func(in rates.Input) error {
+		histories := in.Fold()
+		s.histories, watches = append(s.histories, histories...), append(watches, rates.Watches(in, histories)...)
+		s.onTrust = in.MaxSilence == 0
+		return nil
+	})
+	s.Unplaced = unplaced(s.histories, nil)
 	s.watched = func(feeder int, p period) float64 { return watches[feeder].Share(p.from, p.to) }
-	return s
+	return s, err
 }
 
 // settle fills in the year, and checks a choice against the source.

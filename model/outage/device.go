@@ -38,7 +38,7 @@ type opening struct {
 	cause    string
 	// logged marks a planned and a cause that come from an outage log, which is written with hindsight.
 	logged bool
-	// undated marks a from, and endedUnseen a to, that is only when a retained state arrived.
+	// undated marks a from, and endedUnseen a to, that is only when the new state came to light.
 	undated, endedUnseen bool
 	// retried marks an opening that a failed trial close ends. Those so joined are one trip.
 	retried bool
@@ -119,12 +119,14 @@ func (f *fold) readDevice(d *device) {
 // listStale notes the spans of unknown state, and drops those messages: they neither open nor close.
 func (f *fold) listStale(d *device) {
 	h, stale := &f.histories[d.feeder], false
-	for _, m := range d.states {
+	for i, m := range d.states {
 		unknown := m.State == event.Unknown
 		if unknown && !stale {
 			h.Stale = append(h.Stale, Stale{Element: d.element, From: f.time(m.at)})
 		} else if stale && !unknown {
-			h.Stale[len(h.Stale)-1].Until = f.time(m.at)
+			span := &h.Stale[len(h.Stale)-1]
+			span.Until = f.time(m.at)
+			d.states[i].late = span.Until.Sub(span.From) > Momentary
 		}
 		stale = unknown
 	}
@@ -161,7 +163,7 @@ func (d *device) addLoggedClosings(logged []*opening) {
 	var added []message
 	for _, o := range logged {
 		if o.to != forever && o.to-o.from > momentary && !d.heardSoonAfter(o.to) {
-			added = append(added, message{o.to, closed})
+			added = append(added, message{at: o.to, Event: closed})
 		}
 	}
 	if len(added) > 0 {
@@ -192,14 +194,14 @@ func (d *device) heardSoonAfter(t int64) bool {
 func (d *device) readStates() (dated, undated []*opening) {
 	var current *opening
 	if d.tie {
-		current = d.open(message{always, &event.Event{}})
+		current = d.open(message{at: always, Event: &event.Event{}})
 		dated = append(dated, current)
 	}
 	for _, m := range d.states {
 		switch {
 		case m.State == event.Closed:
 			if current != nil {
-				current.to, current.endedUnseen = m.at, m.Retained
+				current.to, current.endedUnseen = m.at, m.Retained || m.late
 				current.cause = cmp.Or(current.cause, m.Cause)
 			}
 			current, d.lockout = nil, false

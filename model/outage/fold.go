@@ -64,7 +64,7 @@ func (h *History) Caveats(from, before time.Time) []string {
 		}
 	}
 	say(h.undated, "Losses of supply known only from a retained state: %d. They are in no index until the opening is sent with its time.")
-	say(unseen, "Outages whose end is known only from a retained state: %d. They count until that arrived, which may be too long.")
+	say(unseen, "Outages whose end was not seen: %d. They count until a retained state or a feed that came back showed the device closed, which may be too long.")
 	say(h.harmless, "Logged outages of a device that feeds no customer on its own: %d. They are in no index.")
 	return caveats
 }
@@ -117,6 +117,8 @@ func (f *fold) time(t int64) time.Time { return time.UnixMicro(t).In(f.zone) }
 type message struct {
 	at int64
 	*event.Event
+	// late marks the first state after a long time in which it was unknown.
+	late bool
 }
 
 // sortEvents hands each event to its device, and returns the devices in the order of the network.
@@ -130,7 +132,7 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 	byName := map[name]*device{}
 	for i := range events {
 		e := &events[i]
-		m := message{e.Time.UnixMicro(), e}
+		m := message{at: e.Time.UnixMicro(), Event: e}
 		if e.Kind != event.Position && e.Kind != event.Outage || m.at > f.at {
 			continue
 		}

@@ -174,7 +174,8 @@ func TestOutages(t *testing.T) {
 		{"the cause comes with the closing", "10:00 SW open, 11:00 SW closed kite", "10:00 SW 1000 3600s 1000h kite"},
 
 		{"unknown is no opening", "10:00 SW unknown, 11:00 SW closed", ""},
-		{"unknown is no closing", "10:00 SW open, 10:01 SW unknown, 11:00 SW closed", "10:00 SW 1000 3600s 1000h"},
+		{"unknown is no closing", "10:00 SW open, 10:01 SW unknown, 11:00 SW closed", "10:00 SW 1000 3600s 1000h unseen"},
+		{"unknown while the contacts travel", "10:00 SW open, 10:59:59 SW unknown, 11:00 SW closed", "10:00 SW 1000 3600s 1000h"},
 		{"a retained opening has no date", "10:00 SW open retained, 11:00 SW closed", ""},
 		{"a retained repeat", "10:00 SW open, 10:30 SW open retained, 11:00 SW closed", "10:00 SW 1000 3600s 1000h"},
 		{"a stale retained opening hides no trip", "08:00 SW open retained, 10:00 SW open, 11:00 SW closed", "10:00 SW 1000 3600s 1000h"},

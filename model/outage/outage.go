@@ -30,7 +30,8 @@ type Outage struct {
 	Cause     string `json:"cause"`
 	// DateOnly marks a Start of which only the day is known.
 	DateOnly bool `json:"date_only"`
-	// EndedUnseen marks a duration that is only an upper bound: a retained state showed the device closed again.
+	// EndedUnseen marks a duration that is only an upper bound: the closing
+	// is known from a retained state, or from the first state after a long time with none known.
 	EndedUnseen bool `json:"ended_unseen"`
 
 	// Day is the date of Start.

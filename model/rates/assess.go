@@ -1,6 +1,7 @@
 package rates
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -36,6 +37,19 @@ type Input struct {
 	Options    Options
 	// MajorEventDays are those of all feeders together, in order.
 	MajorEventDays []outage.Day
+}
+
+// Fold returns the history of each feeder, in order.
+func (in *Input) Fold() []outage.History {
+	return outage.Fold(in.networks(), in.Events, in.At, cmp.Or(in.Location, time.UTC))
+}
+
+func (in *Input) networks() []*network.Feeder {
+	networks := make([]*network.Feeder, len(in.Feeders))
+	for i, f := range in.Feeders {
+		networks[i] = f.Network
+	}
+	return networks
 }
 
 // Assess returns the Result of each feeder, in order. It fails only on
@@ -129,18 +143,12 @@ func study(in *Input) ([]*feederStudy, error) {
 	if err := in.validate(); err != nil {
 		return nil, err
 	}
-	if in.Location == nil {
-		in.Location = time.UTC
-	}
-	networks := make([]*network.Feeder, len(in.Feeders))
-	for i, f := range in.Feeders {
-		networks[i] = f.Network
-	}
-	meshes, err := assessMeshes(networks)
+	in.Location = cmp.Or(in.Location, time.UTC)
+	meshes, err := in.assessMeshes()
 	if err != nil {
 		return nil, err
 	}
-	histories := outage.Fold(networks, in.Events, in.At, in.Location)
+	histories := in.Fold()
 	watches, periods := Watches(*in, histories), newCalendar(in)
 	studies := make([]*feederStudy, len(in.Feeders))
 	for i, f := range in.Feeders {
@@ -166,8 +174,8 @@ func study(in *Input) ([]*feederStudy, error) {
 }
 
 // assessMeshes returns the design of the meshed feeders, in order.
-func assessMeshes(feeders []*network.Feeder) ([]rnea.Feeder, error) {
-	meshed := slices.DeleteFunc(slices.Clone(feeders), func(f *network.Feeder) bool { return !f.Meshed })
+func (in *Input) assessMeshes() ([]rnea.Feeder, error) {
+	meshed := slices.DeleteFunc(in.networks(), func(f *network.Feeder) bool { return !f.Meshed })
 	if len(meshed) == 0 {
 		return nil, nil
 	}

@@ -25,8 +25,7 @@ type Watch struct {
 	stale     map[int32]spans
 }
 
-// Watches returns the Watch of each history. They must be those of in.Events at in.At.
-// Of the rest of in, it reads only ObservedSince and MaxSilence.
+// Watches returns the Watch of each history that in.Fold gave.
 func Watches(in Input, histories []outage.History) []Watch {
 	at := in.At.UnixMicro()
 	watches := make([]Watch, len(histories))
