@@ -49,7 +49,7 @@ func newFeederCommand() *cobra.Command {
 func assessFeeders(scope *study.Scope, method string) (a *study.Assessment, value any, extra func() []render.Table, err error) {
 	if method == "cutset" {
 		a, sets, err := study.AssessByCutSets(scope)
-		return a, sets, func() []render.Table { return []render.Table{cutSetTable(sets.Result)} }, err
+		return a, sets, func() []render.Table { return []render.Table{study.CutSetTable(sets.Result)} }, err
 	}
 	a, err = study.Assess(scope)
 	return a, a, func() []render.Table { return nil }, err

@@ -116,14 +116,14 @@ func (s *studyFlags) learned(cmd *cobra.Command) (scope *study.Scope, err error)
 		if err != nil {
 			return err
 		}
-		limits := map[string]rates.Limits{}
+		general, limits := fleet.Config().Limits, map[string]rates.Limits{}
 		for _, f := range fleet.Feeders() {
 			limits[f.Network.ID] = f.Limits
 		}
 		if len(limits) == 0 {
 			return fmt.Errorf("%s gives this agent no feeders", s.config)
 		}
-		scope = study.NewScope(s.config, func(feeder string) rates.Limits { return limits[feeder] }, networks...)
+		scope = study.NewScope(s.config, func(feeder string) rates.Limits { return cmp.Or(limits[feeder], general) }, networks...)
 		// Of a file's feeders, those of other shards have learned nothing here.
 		scope.Feeders = slices.DeleteFunc(scope.Feeders, func(f *network.Feeder) bool {
 			_, own := limits[f.ID]

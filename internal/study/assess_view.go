@@ -82,14 +82,14 @@ func (a *Assessment) equivalentTable() render.Table {
 func (a *Assessment) Page(extra ...render.Table) chart.Report {
 	blocks := []template.HTML{chart.Stats(append(a.headline(""),
 		chart.Stat{Label: "Energy not supplied, kWh", Value: chart.Number(value(a.System.ENSKWh))},
-		chart.Stat{Label: "Customers", Value: chart.Fixed(float64(a.System.Customers), 0)})...)}
+		chart.Stat{Label: "Customers", Value: chart.Fixed(float64(a.System.Customers), 0)})...), inShort([]string{a.summary()}, a.Notes)}
 	if len(a.Feeders) > 1 {
-		blocks = append(blocks, chart.Section("The worst feeders", a.feederChart()))
+		blocks = append(blocks, chart.Section("The worst feeders", a.feederCharts()))
 	}
 	blocks = append(blocks, chart.Section("The worst load points", chart.Grid(
 		a.loadPointChart("Interruptions a year", func(p *rnea.LoadPoint) float64 { return p.Rate }),
 		a.loadPointChart("Hours out a year", func(p *rnea.LoadPoint) float64 { return p.UnavailabilityH }))))
-	return page("Feeder reliability", a.name, a.Report(extra...), blocks...)
+	return page("Feeder reliability", a.name, a.Report(extra...).Tables, blocks...)
 }
 
 // headline gives SAIFI and SAIDI, against the limits where they are one feeder's.
@@ -104,16 +104,20 @@ func (a *Assessment) headline(suffix string) []chart.Stat {
 	}
 }
 
-func (a *Assessment) feederChart() template.HTML {
-	bars := chart.Bars{Title: "SAIFI"}
-	for i, v := range a.Verdicts {
-		bar := chart.Bar{Label: v.Feeder, Values: []float64{value(a.Feeders[i].SAIFI)}}
-		if v.over() {
-			bar.Note, bar.Tone = v.String(), chart.Bad
+func (a *Assessment) feederCharts() template.HTML {
+	saifi, saidi := chart.Bars{Title: "SAIFI"}, chart.Bars{Title: "SAIDI, hours"}
+	add := func(bars *chart.Bars, feeder string, v *float64, met *bool) {
+		bar := chart.Bar{Label: feeder, Values: []float64{value(v)}}
+		if met != nil && !*met {
+			bar.Note, bar.Tone = "over the limit", chart.Bad
 		}
 		bars.Rows = append(bars.Rows, bar)
 	}
-	return longest(bars)
+	for i, v := range a.Verdicts {
+		add(&saifi, v.Feeder, a.Feeders[i].SAIFI, v.SAIFIMet)
+		add(&saidi, v.Feeder, a.Feeders[i].SAIDIH, v.SAIDIMet)
+	}
+	return chart.Grid(longest(saifi), longest(saidi))
 }
 
 func (a *Assessment) loadPointChart(title string, of func(*rnea.LoadPoint) float64) template.HTML {

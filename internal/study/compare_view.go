@@ -67,7 +67,10 @@ func percent(a, b *float64) render.Cell {
 	if math.Abs(*b-*a) <= *a*rounding {
 		return render.Number(0, 1)
 	}
-	return render.Number(100*(*b-*a) / *a, 1)
+	if *a == 0 {
+		return render.Unknown()
+	}
+	return figure(100*(*b-*a) / *a, 1)
 }
 
 func (c *Comparison) indexTable() render.Table {
@@ -158,15 +161,11 @@ func (c *Comparison) Page() chart.Report {
 	if c.After.Name != subtitle {
 		subtitle += " against " + c.After.Name
 	}
-	blocks := []template.HTML{chart.Stats(stats...)}
-	for _, line := range c.conclusions() {
-		blocks = append(blocks, chart.Paragraph(line))
-	}
-	blocks = append(blocks, chart.Section("The system", c.systemCharts()))
+	blocks := []template.HTML{chart.Stats(stats...), inShort(c.conclusions(), c.Notes), chart.Section("The system", c.systemCharts())}
 	if !c.alone() {
 		blocks = append(blocks, chart.Section("The load points that were worst", c.loadPointCharts()))
 	}
-	return page("What if", subtitle, render.Report{Tables: c.Report().Tables, Notes: c.Notes}, blocks...)
+	return page("What if", subtitle, c.Report().Tables, blocks...)
 }
 
 func (c *Comparison) systemCharts() template.HTML {

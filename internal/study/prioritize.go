@@ -171,6 +171,7 @@ func (p *Priorities) plan(budget, target *float64) {
 	if possible && cheapest.Cost <= funds {
 		p.Plan.Reached = new(true)
 		p.adopt(cheapest, "cost", cheapest.Cost)
+		p.Plan.SAIFI = min(p.Plan.SAIFI, *target) // It can be above only by rounding.
 		return
 	}
 	closest := priority.Best(p.Tasks, priority.SAIFIGain, funds)

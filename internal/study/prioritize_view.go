@@ -144,16 +144,11 @@ func (p *Priorities) Page() chart.Report {
 			chart.Stat{Label: "Cost", Value: money(plan.Cost), Note: plural(len(plan.Tasks), "task")})
 		planned = chart.Section("The plan's effect", p.planChart())
 	}
-	report := p.Report(0)
-	lead := len(p.conclusions())
-	blocks := []template.HTML{chart.Stats(stats...)}
-	for _, line := range report.Notes[:lead] {
-		blocks = append(blocks, chart.Paragraph(line))
-	}
-	report.Notes = report.Notes[lead:]
-	return page("What to maintain first", p.before.name, report, append(blocks, planned, chart.Section("The weak spots", chart.Grid(
+	weakSpots := chart.Section("The weak spots", chart.Grid(
 		p.elementChart("SAIFI added", func(e *priority.Element) *float64 { return e.SAIFI }),
-		p.elementChart("SAIDI added, hours", func(e *priority.Element) *float64 { return e.SAIDIH }))))...)
+		p.elementChart("SAIDI added, hours", func(e *priority.Element) *float64 { return e.SAIDIH })))
+	return page("What to maintain first", p.before.name, p.Report(0).Tables,
+		chart.Stats(stats...), inShort(p.conclusions(), p.Notes), planned, weakSpots)
 }
 
 func (p *Priorities) elementChart(title string, of func(*priority.Element) *float64) template.HTML {
@@ -175,7 +170,7 @@ func (p *Priorities) planChart() template.HTML {
 		points = append(points, at)
 	}
 	line := chart.Line{
-		Title: "SAIFI as the tasks are done", X: chart.Axis{Label: "money spent"}, Y: chart.Axis{Label: "SAIFI"},
+		Title: "SAIFI as the tasks are done", X: chart.Axis{Label: "money spent"},
 		Series: []chart.Series{{Points: points, Dots: true}},
 	}
 	if target := p.Plan.TargetSAIFI; target != nil {

@@ -18,7 +18,8 @@ type Scope struct {
 	Networks []*network.Network
 	// Feeders are the chosen ones, in the order of Networks.
 	Feeders []*network.Feeder
-	Limits  func(feeder string) rates.Limits
+	// Limits gives a feeder's limits, and for "" those of the system.
+	Limits func(feeder string) rates.Limits
 	// Notes say where the rates came from, and what was left out.
 	Notes []string
 }

@@ -35,12 +35,21 @@ func TableHTML(t render.Table) template.HTML {
 	return chart.Section(t.Title, blocks...)
 }
 
-// page puts the notes and the tables after the blocks.
-func page(title, subtitle string, r render.Report, blocks ...template.HTML) chart.Report {
-	for _, t := range r.Tables {
+// page puts the tables after the blocks.
+func page(title, subtitle string, tables []render.Table, blocks ...template.HTML) chart.Report {
+	for _, t := range tables {
 		blocks = append(blocks, TableHTML(t))
 	}
-	return chart.Report{Title: title, Subtitle: subtitle, Blocks: append(blocks, chart.Notes(r.Notes...))}
+	return chart.Report{Title: title, Subtitle: subtitle, Blocks: blocks}
+}
+
+// inShort is the card with a study's conclusions, and the notes that qualify them.
+func inShort(conclusions, notes []string) template.HTML {
+	var blocks []template.HTML
+	for _, line := range conclusions {
+		blocks = append(blocks, chart.Paragraph(line))
+	}
+	return chart.Section("In short", append(blocks, chart.Notes(notes...))...)
 }
 
 // figure shows so many decimals, or more where a small value would otherwise lose its first two digits.

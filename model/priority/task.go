@@ -140,7 +140,7 @@ func RateTasks(feeders []*network.Feeder, tasks []Task, weights Weights) ([]Rate
 		}
 	}
 	slices.SortFunc(rated, func(a, b RatedTask) int {
-		return cmp.Or(cmp.Compare(b.merit(), a.merit()), cmp.Compare(b.WASRI, a.WASRI), cmp.Compare(a.ID, b.ID))
+		return cmp.Or(cmp.Compare(coarse(b.merit()), coarse(a.merit())), cmp.Compare(coarse(b.WASRI), coarse(a.WASRI)), cmp.Compare(a.ID, b.ID))
 	})
 	return rated, nil
 }
@@ -160,6 +160,9 @@ func (x *exposures) rate(t Task, customers float64, weights Weights) RatedTask {
 	}
 	return r
 }
+
+// coarse drops a figure's last 20 bits, so that rounding does not decide the order of tasks that are equal.
+func coarse(v float64) uint64 { return (math.Float64bits(v) + 1<<19) >> 20 }
 
 // merit is the effectiveness, with a gain that costs nothing above all others.
 func (t *RatedTask) merit() float64 {

@@ -1,5 +1,0 @@
-package main
-
-import "gridrel/internal/study"
-
-var cutSetTable = study.CutSetTable
