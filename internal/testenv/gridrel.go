@@ -90,11 +90,11 @@ func StartAgent(t testing.TB, dir, settings string, env ...string) *Agent {
 }
 
 // StartDemo runs the demo on free ports. It returns once /readyz answers, when the data may still be arriving.
-func StartDemo(t testing.TB) *Agent {
+func StartDemo(t testing.TB, flags ...string) *Agent {
 	t.Helper()
 	addr := FreeAddr(t)
 	a := &Agent{Addr: addr, URL: "http://" + addr, MQTTAddr: FreeAddr(t)}
-	cmd := exec.Command(Binary(t), "demo", "--listen", addr, "--mqtt-listen", a.MQTTAddr)
+	cmd := exec.Command(Binary(t), append([]string{"demo", "--listen", addr, "--mqtt-listen", a.MQTTAddr}, flags...)...)
 	cmd.Env = append(os.Environ(), "TMPDIR="+t.TempDir()) // A killed demo cannot remove its journal.
 	a.Process = Start(t, cmd)
 	a.WaitReady()
