@@ -164,7 +164,7 @@ func (w *Writer) queueRange(ctx context.Context, r journal.IDRange) error {
 		return err
 	}
 	if n > 0 {
-		lines, err := sampleChanges(ctx, w.outbox, r)
+		lines, err := w.sampleChanges(ctx, r)
 		if err != nil {
 			return err
 		}

@@ -13,14 +13,21 @@ import (
 )
 
 // sampleChanges returns the lines that take InfluxDB from the samples before a range of entries to those after it.
-func sampleChanges(ctx context.Context, outbox journal.Outbox, r journal.IDRange) ([]string, error) {
-	spans, err := outbox.ChangedGasSpans(ctx, r)
+func (w *Writer) sampleChanges(ctx context.Context, r journal.IDRange) ([]string, error) {
+	spans, err := w.outbox.ChangedGasSpans(ctx, r)
 	if err != nil {
 		return nil, err
 	}
+	if w.admission != nil {
+		admitted, err := w.admission(ctx)
+		if err != nil {
+			return nil, err
+		}
+		spans = slices.DeleteFunc(spans, func(s journal.GasSpan) bool { return !admitted(s.Transformer) })
+	}
 	var lines []string
 	for _, span := range spans {
-		events, err := wholeSamples(ctx, outbox, span, r)
+		events, err := wholeSamples(ctx, w.outbox, span, r)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package influx
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -31,6 +32,19 @@ func TestGasesThatArriveOneByOneBecomeOnePoint(t *testing.T) {
 	if got := lines[len(lines)-1]; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
+}
+
+func TestOnlyAdmittedTransformersAreWritten(t *testing.T) {
+	server, j := startFake(t), openJournal(t)
+	w := newWriter(t, j, server.url)
+	w.Restrict(func(context.Context) (func(string) bool, error) {
+		return func(id string) bool { return id == "T" }, nil
+	})
+	store(t, j, append(hydrogen("made up", 5), hydrogen("T", 2)...)...)
+	must(t, drain(w))
+	lines := server.take()
+	wantCount(t, lines, "", 2)
+	wantCount(t, lines, "dga,transformer=T ", 2)
 }
 
 // readings plays lines as InfluxDB does, field over field, and returns each point's gases in time order.

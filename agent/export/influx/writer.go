@@ -35,6 +35,8 @@ type Writer struct {
 	outbox  journal.Outbox
 	client  *client
 	log     *slog.Logger
+	// admission is nil if every transformer is written.
+	admission Admission
 
 	// poll is how often the journal is checked for samples, which another process may have imported.
 	poll                   time.Duration
@@ -82,6 +84,14 @@ func New(ctx context.Context, c Config, j *journal.Journal, log *slog.Logger) (*
 		outages:    map[string]*outageList{}, digests: digests,
 	}, nil
 }
+
+// Admission returns a test of whether a transformer that is in the journal now is to be written.
+// It is never called concurrently.
+type Admission func(context.Context) (admitted func(transformer string) bool, err error)
+
+// Restrict leaves out the samples of transformers that are not admitted, so that made-up
+// names cannot fill the server with series. Call it before Run.
+func (w *Writer) Restrict(a Admission) { w.admission = a }
 
 // Snapshot hands over a snapshot to be written.
 func (w *Writer) Snapshot(s *snapshot.Snapshot) {
