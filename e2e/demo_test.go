@@ -24,7 +24,7 @@ func TestTheDemoRunsAndItsCommandTripsAFeeder(t *testing.T) {
 	testenv.Near(t, "Bancar's design SAIFI", *s.Feeder("Bancar").Design.SAIFI, 5.325646, 1e-6)
 	testenv.Near(t, "Bancar's observed SAIFI", *s.Feeder("Bancar").Observed12M.SAIFI, 27.8185, 1e-4)
 	a.WaitMetric(`gridrel_transformer_reliability_from_normal{gas="tdcg",horizon="30d",transformer="IBT-2"}`, 0.8910, 1e-4)
-	if s.Journal.Events != 2*29+13 || *s.Feeder("F1").Projected.SAIFI > 0.5 {
+	if s.Journal.Events != 2*29+13+5 || *s.Feeder("F1").Projected.SAIFI > 0.5 {
 		t.Errorf("%d events; F1 is projected at %v", s.Journal.Events, *s.Feeder("F1").Projected.SAIFI)
 	}
 

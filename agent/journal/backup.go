@@ -40,7 +40,7 @@ func (j *Journal) Backup(ctx context.Context, path string) error {
 func Restore(ctx context.Context, backupPath, dir string) (taken time.Time, err error) {
 	path := filepath.Join(dir, FileName)
 	// SQLite would apply an old write-ahead log to the restored file.
-	if _, err := os.Stat(path + "-wal"); err == nil {
+	if log, err := os.Stat(path + "-wal"); err == nil && log.Size() > 0 {
 		return taken, fmt.Errorf("%s-wal exists: move the old journal's files aside first", path)
 	}
 	backup, err := OpenFile(ctx, backupPath)

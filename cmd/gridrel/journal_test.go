@@ -1,11 +1,14 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"gridrel/agent"
 	"gridrel/agent/snapshot"
@@ -90,5 +93,41 @@ func TestCheckExplainsAMessage(t *testing.T) {
 		if code != c.code || !strings.Contains(stdout+stderr, c.want) {
 			t.Errorf("%s %s: exit %d\n%s%s", c.topic, c.payload, code, stdout, stderr)
 		}
+	}
+}
+
+// The journal has every kind of event, compacted repeats, a void, a reject, a session and an InfluxDB backlog.
+func TestAJournalOfFormat1OpensWhole(t *testing.T) {
+	fixture := func(extension string) []byte {
+		content, err := os.ReadFile(filepath.Join(testenv.Root(), "agent", "journal", "testdata", "format-1"+extension))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return content
+	}
+	dir := t.TempDir()
+	testenv.WriteFile(t, dir, "journal.db", string(fixture(".db")))
+	config := testenv.WriteFile(t, dir, "config.yaml", fmt.Sprintf("data_dir: .\nnetworks: [%q]\nobserved_since: 2023-01-01\n", testenv.Case("bancar.csv")))
+	cliOK(t, "check", "--config", config)
+
+	var want fleettext.Events
+	if err := json.Unmarshal(fixture(".json"), &want); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, cliJSON[fleettext.Events](t, "events", "--config", config, "--limit", "0")); diff != "" {
+		t.Error(diff)
+	}
+	if rejects := cliOK(t, "events", "--config", config, "--rejected"); !strings.Contains(rejects, "not JSON") {
+		t.Errorf("rejects:\n%s", rejects)
+	}
+	// A lockout of two hours for all, then the 669 + 1 and the 480 + 5 customers of two fuses, the second for an hour.
+	s := cliJSON[snapshot.Snapshot](t, "report", "--config", config, "--at", "2024-12-01")
+	testenv.Near(t, "SAIFI", *s.Feeder("Bancar").ObservedYTD.SAIFI, 1+(670+485)/11438.0, 1e-9)
+	testenv.Near(t, "SAIDI", *s.Feeder("Bancar").ObservedYTD.SAIDIHours, 2+485/11438.0, 1e-9)
+
+	// Events must still be written as they were then, or each would be stored a second time.
+	again := cliJSON[agent.Imported](t, "import", "--config", config, testenv.Case("bancar-trips-2023.csv"), testenv.Case("sengkaling.csv"))
+	if again.Stored != 0 || s.Journal.Events != 93 {
+		t.Errorf("%+v, of %d events", again, s.Journal.Events)
 	}
 }

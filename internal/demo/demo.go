@@ -64,6 +64,9 @@ func Prepare(dir string, now time.Time) (*Demo, error) {
 		closed.Time, closed.State = open.Time.Add(assumedDuration), event.Closed
 		d.Events = append(d.Events, open, closed)
 	}
+	for _, feeder := range []string{"Bancar", "F1", "F2", "F3", "F4"} {
+		d.Events = append(d.Events, event.Event{Kind: event.Heartbeat, Asset: feeder, Time: now})
+	}
 	d.Notes = []string{fmt.Sprintf("Demo: the %d trips of Bancar (2023) and the %d samples of IBT-2 (2007-2015) are real, but their dates are shifted to end near today, "+
 		"and each trip's duration is assumed (%.0f minutes). F1 to F4 are a test system, RBTS Bus 2.", len(trips), len(samples), assumedDuration.Minutes())}
 
