@@ -71,10 +71,17 @@ func parseWithMark(mantissa, exponent string, mark byte) (float64, bool) {
 		return 0, false
 	}
 	if mark != '.' || !allDigits(whole) {
-		mantissa = mantissa[:len(mantissa)-len(unsigned)] + key(whole) + "." + fraction
+		mantissa = mantissa[:len(mantissa)-len(unsigned)] + strings.Map(onlyDigits, whole) + "." + fraction
 	}
 	v, err := strconv.ParseFloat(mantissa+exponent, 64)
 	return v, err == nil
+}
+
+func onlyDigits(r rune) rune {
+	if r < '0' || r > '9' {
+		return -1
+	}
+	return r
 }
 
 func allDigits(s string) bool {
@@ -92,9 +99,10 @@ func isGrouped(s string) bool {
 	if first == 0 || first > 3 || s[0] == '0' || strings.IndexByte(".,' ", s[first]) < 0 {
 		return false
 	}
-	groups := strings.Split(s[first+1:], s[first:first+1])
-	for i, g := range groups {
-		lakh := len(g) == 2 && s[first] == ',' && i < len(groups)-1
+	for rest, more := s[first+1:], true; more; {
+		var g string
+		g, rest, more = strings.Cut(rest, s[first:first+1])
+		lakh := len(g) == 2 && s[first] == ',' && more
 		if !allDigits(g) || len(g) != 3 && !lakh {
 			return false
 		}
@@ -106,17 +114,18 @@ func isGrouped(s string) bool {
 type numberStyle struct {
 	// examples has, for each mark, the first number that can only be read with it, and its row.
 	examples [eitherMark]string
-	// surveyed means that examples covers the whole table, and not just the rows so far.
 	surveyed bool
-	// ambiguous counts the numbers, such as 1,234, that the mark decides.
+	// ambiguous counts the numbers, such as 1,234, that the survey passed.
 	ambiguous int
+	// relied describes the first such number that was read by examples.
+	relied string
 	// warned means that the user has been told of a mix of marks.
 	warned bool
 }
 
 func (s *numberStyle) shown() decimalMark {
 	var marks decimalMark
-	for _, m := range []decimalMark{point, comma} {
+	for _, m := range [...]decimalMark{point, comma} {
 		if s.examples[m] != "" {
 			marks |= m
 		}
@@ -130,7 +139,7 @@ func (t *table) noteMark(n numeral, text string, line int) {
 	}
 }
 
-// surveyNumbers looks through the whole table. Most tables have no number that calls for it.
+// surveyNumbers looks through the table for a number that shows its decimal mark.
 func (t *table) surveyNumbers() {
 	t.numbers.surveyed = true
 	for row := range t.data() {
@@ -141,6 +150,9 @@ func (t *table) surveyNumbers() {
 					t.numbers.ambiguous++
 				}
 			}
+		}
+		if t.numbers.shown() != 0 {
+			return
 		}
 	}
 }
@@ -242,39 +254,52 @@ func (r *record) mark(c *column, n numeral) decimalMark {
 		}
 		return n.marks & r.givenMark
 	}
+	if n.ambiguous() {
+		return r.settleMark(c, n)
+	}
 	style := &r.numbers
-	if !n.ambiguous() {
-		if r.noteMark(n, r.cell(c).Text, r.Line); style.shown() == eitherMark && !style.warned {
-			style.warned = true
-			r.warnf("%s: decimal points and commas are mixed, as in %s and %s; each was read as a decimal mark", r.name(), style.examples[point], style.examples[comma])
+	if r.noteMark(n, r.cell(c).Text, r.Line); style.shown() == eitherMark && !style.warned {
+		style.warned = true
+		r.warnf("%s: decimal points and commas are mixed, as in %s and %s; each was read as a decimal mark", r.name(), style.examples[point], style.examples[comma])
+		if style.relied != "" {
+			r.stopAmbiguous(style.relied)
 		}
-		return n.marks
 	}
-	if !style.surveyed {
-		r.surveyNumbers()
-	}
-	return r.settleMark(c, n)
+	return n.marks
 }
 
 // settleMark decides a number such as 1,234 by the table's other numbers.
 func (r *record) settleMark(c *column, n numeral) decimalMark {
 	style := &r.numbers
-	why := "no other number shows which"
+	if style.shown() == 0 && !style.surveyed {
+		r.surveyNumbers()
+	}
+	describe := func() string {
+		return fmt.Sprintf("%s: %s is ambiguous: it is %v with a decimal point and %v with a decimal comma", r.place(r.Line), r.describeCell(c), n.withPoint, n.withComma)
+	}
 	switch shown := style.shown(); {
 	case shown == point || shown == comma:
+		if style.relied == "" {
+			style.relied = describe()
+		}
 		return shown
-	case shown == eitherMark:
-		why = fmt.Sprintf("the table has both %s and %s", style.examples[point], style.examples[comma])
-	case r.sheet.Delimiter == ',' && strings.Contains(r.cell(c).Text, ".") && c != colCustomers:
+	case shown == 0 && r.sheet.Delimiter == ',' && strings.Contains(r.cell(c).Text, ".") && c != colCustomers:
 		// Where the comma is the decimal mark, spreadsheets separate cells with semicolons.
 		if style.ambiguous > 1 && r.schema.series {
 			r.warnOnce("point", "%s was read as %v; if the point separates thousands, give --decimal comma", r.describeCell(c), n.withPoint)
 		}
 		return point
 	}
-	r.stop = fmt.Errorf("%s: %s is ambiguous: it is %v with a decimal point and %v with a decimal comma, and %s; give --decimal point or --decimal comma",
-		r.place(r.Line), r.describeCell(c), n.withPoint, n.withComma, why)
+	r.stopAmbiguous(describe())
 	return 0
+}
+
+func (r *record) stopAmbiguous(number string) {
+	why := "no other number shows which"
+	if style := &r.numbers; style.shown() == eitherMark {
+		why = fmt.Sprintf("the table has both %s and %s", style.examples[point], style.examples[comma])
+	}
+	r.stop = fmt.Errorf("%s, and %s; give --decimal point or --decimal comma", number, why)
 }
 
 var period = regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`)

@@ -77,7 +77,7 @@ var brackets = regexp.MustCompile(`[(\[]([^)\]]*)[)\]]`)
 // match reads a heading such as "H2", "MAIN: Hydrogen (ppm)", "Hydrogen (H2)" or "length_m".
 func (s *schema) match(heading string) match {
 	const longest = 120
-	if heading == "" || len(heading) > longest {
+	if len(heading) > longest || !strings.ContainsFunc(heading, unicode.IsLetter) {
 		return match{}
 	}
 	heading = norm.NFKC.String(heading)

@@ -184,21 +184,22 @@ func TestDoubtIsAnErrorThatNamesItsOption(t *testing.T) {
 
 func TestRefusedFiles(t *testing.T) {
 	for text, message := range map[string]string{
-		"":                                           "the file is empty",
-		"time,h2\n":                                  "row 1: no rows of data",
-		"a,b\n1,2\n":                                 `found no headings`,
-		"\xd0\xcf\x11\xe0":                           "save it as .xlsx",
-		"PK\x03\x04junk":                             "damaged",
-		"time,h2\n2024-01-31,\n":                     "no row could be read",
-		"time,h2\n31/1/2024,1\n1/31/2024,2\n":        `compare "31/1/2024" in row 2 with "1/31/2024" in row 3`,
-		"time,h2\n2024-01-31,1,5\n":                  "row 2: has 3 cells under 2 headings",
-		"time,h2\n2024-01-31,\"1\n":                  "row 2: a quote",
-		"time,h2\n2024-01-31,-1\n":                   `row 2: h2 "-1" is impossible`,
-		"time,h2\n2024-02-30,1\n":                    `row 2: time "2024-02-30" is not a date`,
-		"time,h2\n10:00,1\n":                         "row 2: time has no date",
-		"time,h2,co\n2024-01-31,1,2\nco,time,h2":     "row 3: another table starts here",
-		",2024-01-31,2024-02-01\nH2,1,x\nCO,1,2":     `column C: h2 "x" in row 2 is not a number`,
-		"time;h2;co;co2\n2024-01-31;1,5;2.5;1,234\n": `the table has both "2.5" in row 2 and "1,5" in row 2`,
+		"":                                       "the file is empty",
+		"time,h2\n":                              "row 1: no rows of data",
+		"a,b\n1,2\n":                             `found no headings`,
+		"\xd0\xcf\x11\xe0":                       "save it as .xlsx",
+		"PK\x03\x04junk":                         "damaged",
+		"time,h2\n2024-01-31,\n":                 "no row could be read",
+		"time,h2\n31/1/2024,1\n1/31/2024,2\n":    `compare "31/1/2024" in row 2 with "1/31/2024" in row 3`,
+		"time,h2\n2024-01-31,1,5\n":              "row 2: has 3 cells under 2 headings",
+		"time,h2\n2024-01-31,\"1\n":              "row 2: a quote",
+		"time,h2\n2024-01-31,-1\n":               `row 2: h2 "-1" is impossible`,
+		"time,h2\n2024-02-30,1\n":                `row 2: time "2024-02-30" is not a date`,
+		"time,h2\n10:00,1\n":                     "row 2: time has no date",
+		"time,h2,co\n2024-01-31,1,2\nco,time,h2": "row 3: another table starts here",
+		",2024-01-31,2024-02-01\nH2,1,x\nCO,1,2": `column C: h2 "x" in row 2 is not a number`,
+		"time;h2\n2024-01-29;1,5\n2024-01-30;1,234\n2024-01-31;2.5\n": `row 3: h2 "1,234" is ambiguous`,
+		"time;h2;co;co2\n2024-01-31;1,5;2.5;1,234\n":                  `the table has both "2.5" in row 2 and "1,5" in row 2`,
 	} {
 		_, err := ReadHistory(writeTable(t, text), Options{})
 		wantError(t, err, "T1.csv: ", message)
