@@ -179,8 +179,12 @@ func (r *rig) hangUp() {
 }
 
 func (r *rig) deliver(id uint16, again bool, payload string) {
+	r.deliverOn("gridrel/dga/T1", id, again, payload)
+}
+
+func (r *rig) deliverOn(topic string, id uint16, again bool, payload string) {
 	p := packets.NewControlPacket(packets.Publish).(*packets.PublishPacket)
-	p.Qos, p.Dup, p.MessageID, p.TopicName, p.Payload = 1, again, id, "gridrel/dga/T1", []byte(payload)
+	p.Qos, p.Dup, p.MessageID, p.TopicName, p.Payload = 1, again, id, topic, []byte(payload)
 	r.must(p.Write(r.conn))
 }
 
@@ -321,16 +325,33 @@ func TestABacklogThatIsLostIsPartOfTheGap(t *testing.T) {
 	r.ahead.Add(int64(10 * time.Hour))
 	published := r.now().Add(-7 * time.Hour)
 	r.accept(true)
-	r.grant(1)
 	r.setStuck(true)
 	r.deliver(1, false, `{"h2":1,"time":"`+published.Format(time.RFC3339)+`"}`)
 	r.waitQueued(1)
+	r.grant(1)
+	testenv.WaitUntil(r, "subscribed", func() bool { return r.client.Status().Subscribed })
 	r.setStuck(false)
 	r.expectAck(1)
-	testenv.WaitUntil(r, "subscribed", func() bool { return r.client.Status().Subscribed })
 	r.hangUp()
 	r.connect(false)
 	r.expectGap(published, time.Second)
+}
+
+func TestQueuedStatesWithoutTimesLeaveAGapOnTheirFeeder(t *testing.T) {
+	r := newRig(t)
+	r.connect(false)
+	r.stop()
+	r.drain()
+	r.ahead.Add(int64(30 * time.Minute))
+	r.run("")
+	r.accept(true)
+	r.deliverOn("gridrel/scada/F1/R", 1, false, `{"state":"open"}`)
+	r.deliverOn("gridrel/scada/F1/R", 2, false, `{"state":"closed"}`)
+	r.deliverOn("gridrel/scada/F2/R", 3, false, `{"state":"open","time":1700000000}`)
+	testenv.WaitUntil(r, "the states", func() bool { return len(r.events(event.Position)) == 3 })
+	if gaps := r.events(event.Gap); len(gaps) != 1 || gaps[0].Asset != "F1" || gaps[0].Until.Sub(gaps[0].Time) < 30*time.Minute {
+		t.Errorf("gaps %+v", gaps)
+	}
 }
 
 func TestALongWaitForTheFirstSubscriptionIsAGap(t *testing.T) {

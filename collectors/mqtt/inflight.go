@@ -23,13 +23,17 @@ type progress struct {
 	idleSince   time.Time
 	// complete is a time such that everything published before it is in the journal.
 	complete time.Time
+	// caughtUp is set at the first lull. What comes before it may have been queued.
+	caughtUp bool
 }
 
-func (p *progress) arrived(now time.Time) {
+// arrived reports whether the message may have been queued while we were away.
+func (p *progress) arrived(now time.Time) (queued bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.noteSignOfLife(now)
 	p.uncommitted++
+	return !p.caughtUp
 }
 
 // committed takes the message's own time, if it has one: all that was published before it came before it.
@@ -50,7 +54,7 @@ func (p *progress) upTo(heard time.Time) time.Time {
 
 func (p *progress) noteSignOfLife(at time.Time) {
 	if p.uncommitted == 0 && !p.idleSince.IsZero() && at.Sub(p.idleSince) >= lull {
-		p.complete = later(p.complete, at)
+		p.complete, p.caughtUp = later(p.complete, at), true
 	}
 }
 
@@ -84,6 +88,30 @@ func ownTime(events []event.Event, received time.Time) (latest time.Time) {
 	}
 	return latest
 }
+
+// absence is the time that we were away before a connection.
+type absence struct {
+	from, until time.Time
+	marked      map[string]bool
+}
+
+// mark adds a gap for a feeder whose queued states have no times of their own. They
+// all arrive at once, so an outage of an hour among them would pass for a blink.
+func (a *absence) mark(events []event.Event, received time.Time) []event.Event {
+	if a.until.Sub(a.from) <= startUp {
+		return events
+	}
+	for _, e := range events {
+		if e.Kind == event.Position && e.Time.Equal(received) && !e.Retained && !a.marked[e.Asset] && len(a.marked) < maxMarked {
+			a.marked[e.Asset] = true
+			events = append(events, event.Event{Kind: event.Gap, Asset: e.Asset, Time: a.from, Until: a.until})
+		}
+	}
+	return events
+}
+
+// maxMarked is above any real number of feeders.
+const maxMarked = 100_000
 
 // firstArrivals gives a redelivered message the time at which it first arrived. One with
 // no time of its own then becomes the same event again, which the journal keeps only once.

@@ -134,16 +134,16 @@ func (s *session) Prepare(ctx context.Context) (link.Session, error) {
 	if s.unsaved {
 		s.save(ctx)
 	}
-	p := new(progress)
+	p, away := new(progress), &absence{from: s.state.Good, until: s.Now(), marked: map[string]bool{}}
 	s.current = p
-	return link.Session{Persistent: true, Handle: func(ctx context.Context, m paho.Message) { s.handle(ctx, m, p) }}, nil
+	return link.Session{Persistent: true, Handle: func(ctx context.Context, m paho.Message) { s.handle(ctx, m, p, away) }}, nil
 }
 
-func (s *session) handle(ctx context.Context, m paho.Message, p *progress) {
+func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away *absence) {
 	s.handling.Lock()
 	defer s.handling.Unlock()
 	received := s.arrivals.of(m)
-	p.arrived(received)
+	queued := p.arrived(received)
 	if ctx.Err() != nil {
 		return // Unacknowledged, it comes again on the next connection.
 	}
@@ -152,6 +152,9 @@ func (s *session) handle(ctx context.Context, m paho.Message, p *progress) {
 	var own time.Time
 	if !m.Retained() {
 		own = ownTime(out.Events, received)
+	}
+	if queued {
+		out.Events = away.mark(out.Events, received)
 	}
 	// Submit fails only when the connection or the agent is stopping, and then too the message comes again.
 	_ = s.Sink.Submit(ctx, collectors.Delivery{

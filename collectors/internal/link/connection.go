@@ -136,6 +136,8 @@ func plain(err error) error {
 		return fmt.Errorf("the broker refused the log-in (%w): check the user name and the password", err)
 	case errors.Is(err, io.EOF):
 		return errors.New("the broker closed the connection")
+	case errors.As(err, &op) && op.Op == "remote error":
+		return fmt.Errorf("the broker refused the TLS handshake (%w): check the client certificate", op.Err)
 	case errors.As(err, &op):
 		return op.Err
 	}

@@ -45,6 +45,7 @@ type Link struct {
 
 	mu     sync.Mutex
 	status Status
+	conn   *Connection
 	logged map[string]time.Time
 }
 
@@ -97,8 +98,8 @@ func (l *Link) open(ctx context.Context, first int, feed Feed) (*Connection, err
 
 func (l *Link) serve(ctx context.Context, c *Connection, feed Feed) error {
 	defer c.Close()
-	defer l.update(func(s *Status) { s.Connected, s.Subscribed, s.LastError = false, false, "the connection ended" })
 	l.update(func(s *Status) {
+		l.conn = c
 		*s = Status{Connected: true, Broker: c.Address.String(), LastError: "not subscribed yet"}
 	})
 	return feed.Serve(ctx, c)
@@ -117,7 +118,9 @@ func (l *Link) Subscribed(c *Connection, filters []string) {
 func (l *Link) Fault(what string, err error) {
 	cause := strings.ReplaceAll(err.Error(), "\n", "; ")
 	l.update(func(s *Status) {
-		s.LastError = cause
+		if s.LastError = cause; l.ended() {
+			l.conn, s.Connected, s.Subscribed = nil, false, false
+		}
 		if time.Since(l.logged[cause]) < reminder {
 			return
 		}
@@ -139,5 +142,11 @@ func (l *Link) update(change func(*Status)) {
 func (l *Link) Status() Status {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	// The feed may be waiting for the journal, and so not have noticed.
+	if l.ended() {
+		return Status{Broker: l.status.Broker, LastError: "the connection ended"}
+	}
 	return l.status
 }
+
+func (l *Link) ended() bool { return l.conn != nil && l.conn.ctx.Err() != nil }

@@ -22,9 +22,9 @@ type socket struct {
 	in       *bufio.Reader
 	lastRead atomic.Pointer[time.Time]
 	// ended closes once reading has failed, and drained once the writer has stopped.
-	ended, drained chan struct{}
-	endOnce        sync.Once
-	onClose        func()
+	ended, drained     chan struct{}
+	endOnce, closeOnce sync.Once
+	onClose            func()
 	// polite makes Close wait for the broker to hang up. Closing over unread data
 	// resets the connection, and the broker may then miss our last acknowledgements.
 	polite atomic.Bool
@@ -108,19 +108,26 @@ func (s *socket) refuseWrites(err error) {
 // SetDeadline applies to reading only, as writes do not wait for the network.
 func (s *socket) SetDeadline(t time.Time) error { return s.SetReadDeadline(t) }
 
-func (s *socket) Close() error {
-	s.onClose()
-	s.refuseWrites(net.ErrClosed)
-	if s.polite.Swap(false) {
-		grace := time.After(closeGrace)
+// Close is called from several of paho's goroutines at once. The later ones wait for the first.
+func (s *socket) Close() (err error) {
+	s.closeOnce.Do(func() {
+		s.onClose()
+		s.refuseWrites(net.ErrClosed)
+		if s.polite.Load() {
+			s.linger()
+		}
+		err = s.Conn.Close()
+	})
+	return err
+}
+
+func (s *socket) linger() {
+	grace := time.After(closeGrace)
+	for _, done := range []chan struct{}{s.drained, s.ended} {
 		select {
-		case <-s.drained:
-			select {
-			case <-s.ended:
-			case <-grace:
-			}
+		case <-done:
 		case <-grace:
+			return
 		}
 	}
-	return s.Conn.Close()
 }
