@@ -21,8 +21,8 @@ func newMaintenanceCommand() *cobra.Command {
 		Short: "List transformers by urgency, or record work on one",
 		Long: "List each transformer's due date, next sample, condition, likely fault and reason, the most urgent first,\n" +
 			"from gas tables and tables of maintenance, or from the agent's journal.\n\n" +
-			"With --record, add work to the journal instead, done now or --at a time. Any work restarts the clock.\n" +
-			"Only work with --resets-gases clears a condition, and each gas is then unknown until it is measured again.",
+			"With --record, add work to the journal instead, done now or --at a time. Work restarts the clock of each\n" +
+			"gas above condition 1. Only --resets-gases clears a condition: each gas is then unknown until it is measured.",
 		Example: "  gridrel maintenance examples/cases/sengkaling.csv --at latest\n" +
 			"  gridrel maintenance --config config.example.yaml --ics maintenance.ics\n" +
 			`  gridrel maintenance --config config.example.yaml --record IBT-2 --work "oil degassing" --resets-gases`,

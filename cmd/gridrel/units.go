@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/agent"
+	"gridrel/agent/config"
 	"gridrel/agent/snapshot"
 	"gridrel/model/dga"
 	"gridrel/model/event"
@@ -124,11 +125,13 @@ func (u *unitFlags) assess(cmd *cobra.Command, paths []string, detailed bool) (*
 
 // moment returns the time of --at, or the present.
 func (u *unitFlags) moment(zone *time.Location) (time.Time, error) {
-	if u.at == "" {
-		return time.Now().In(zone), nil
+	var at config.LocalTime
+	if u.at != "" {
+		if err := at.Set(u.at); err != nil {
+			return time.Time{}, usageError{fmt.Errorf("--at: %w", err)}
+		}
 	}
-	at, err := parseBound("--at", u.at, zone, 0)
-	return at.In(zone), err
+	return timeOrNow(&at, zone), nil
 }
 
 // choose applies --transformer to the sorted ids.

@@ -38,7 +38,6 @@ func trend(d *markov.Detail, g dga.Gas) chart.Line {
 	c := chart.Line{
 		Title:    g.Formula() + ": unknown since the oil was reset",
 		X:        chart.Axis{Zone: d.At.Location()},
-		Y:        chart.Axis{Label: "ppm"},
 		Series:   []chart.Series{series},
 		HeightPx: 130,
 	}
@@ -78,10 +77,14 @@ func Reliability(d *markov.Detail) template.HTML {
 	if d.Curve.Condition == dga.K4 {
 		title = fmt.Sprintf("Reliability is 0, as %s has reached condition 4", d.Curve.Gas.Formula())
 	}
+	var notes []string
+	if d.Maintenance.Overdue && *d.ReliabilityNow == d.Threshold {
+		notes = append(notes, "Reliability now is held at the threshold, because maintenance is overdue.")
+	}
 	return chart.Line{
 		Title:  title,
 		X:      chart.Axis{Zone: d.At.Location()},
-		Y:      chart.Axis{Label: "reliability", Max: 1, Percent: true},
+		Y:      chart.Axis{Max: 1, Percent: true},
 		Series: []chart.Series{series},
 		Bands:  []chart.Band{band},
 		Levels: []chart.Rule{{At: d.Threshold, Label: "threshold"}},
@@ -89,5 +92,5 @@ func Reliability(d *markov.Detail) template.HTML {
 			{At: chart.Time(*d.Maintenance.Due), Label: "due", Tone: chart.Bad},
 			{At: chart.Time(d.At), Label: "today", Tone: chart.Ink},
 		},
-	}.HTML()
+	}.HTML() + chart.Notes(notes...)
 }

@@ -40,12 +40,11 @@ func unitBlocks(d *markov.Detail) []template.HTML {
 		headline(d),
 		chart.Grid(study.TableHTML(tables[0]), chart.Section("Reliability", Reliability(d))),
 		chart.Section("Gases", chart.Grid(Trends(d)...)),
+		chart.Section("Duval's diagrams", chart.Grid(Triangle(d), Pentagon(d))),
 	}
-	diagnosis := []template.HTML{chart.Section("Duval's diagrams", chart.Grid(Triangle(d), Pentagon(d)))}
 	if d.Diagnosis != nil && d.Diagnosis.Significant {
-		diagnosis = append(diagnosis, study.TableHTML(dgatext.Methods(&d.Diagnosis.Diagnosis, "Methods, on "+d.Diagnosis.Time.Format(time.DateOnly))))
+		blocks = append(blocks, study.TableHTML(dgatext.Methods(&d.Diagnosis.Diagnosis, "Methods, on "+d.Diagnosis.Time.Format(time.DateOnly))))
 	}
-	blocks = append(blocks, diagnosis...)
 	for _, t := range tables[1:] {
 		blocks = append(blocks, study.TableHTML(t))
 	}

@@ -64,7 +64,9 @@ func (s *Diagnosed) row(used map[string]bool) []render.Cell {
 		var class render.Cell
 		if s.Significant && v.Finding != "" {
 			class, used[string(v.Fault)] = className(v.Fault, "normal"), true
-			answers++
+			if v.Fault != dga.Paper {
+				answers++
+			}
 		}
 		row = append(row, class)
 	}

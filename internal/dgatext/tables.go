@@ -76,7 +76,7 @@ func conditionCell(c *dga.Condition) render.Cell {
 	return render.Int(*c)
 }
 
-// Unit returns one transformer's tables: its summary, its gases, its reliability and its steady state.
+// Unit returns one transformer's tables, with the summary first.
 func Unit(r *markov.Report, at time.Time) []render.Table {
 	return []render.Table{Summary(r, at), Gases(r), Reliability(r, false), Reliability(r, true), Outlook(r), LongRun(r)}
 }
@@ -101,7 +101,7 @@ func Summary(r *markov.Report, at time.Time) render.Table {
 		add("Status (2019)", "%d%s", r.Status.Level, statusReasons(r.Status.Reasons))
 	}
 	if m := r.Maintenance; m.Due != nil {
-		add("Maintenance due", "%s%s", when(*m.Due), overdue(m.Overdue))
+		add("Maintenance due", "%s%s", when(*m.Due), textIf(m.Overdue, ", OVERDUE"))
 		add("  90% interval", "%s", DueInterval(r))
 	} else {
 		add("Maintenance due", unknown)
@@ -112,15 +112,15 @@ func Summary(r *markov.Report, at time.Time) render.Table {
 	}
 	add("Reliability now", "%s", ReliabilityNow(r))
 	if s := r.Sampling; s != nil {
-		add("Next sample", "%s: %s", when(s.Next), s.Reason)
+		add("Next sample", "%s%s: %s", when(s.Next), textIf(s.ByMonitor, ", by the monitor"), s.Reason)
 		add("Advice", "%s", s.Advice.Text())
 	}
 	return t
 }
 
-func overdue(is bool) string {
+func textIf(is bool, text string) string {
 	if is {
-		return ", OVERDUE"
+		return text
 	}
 	return ""
 }

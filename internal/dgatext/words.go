@@ -104,5 +104,9 @@ func ReliabilityNow(r *markov.Report) string {
 	if r.ReliabilityNow == nil {
 		return unknown
 	}
-	return fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
+	text := fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
+	if r.Maintenance.Overdue && *r.ReliabilityNow > 0 && *r.ReliabilityNow == r.ReliabilityNowInterval[1] {
+		text += ", held at the threshold while maintenance is overdue"
+	}
+	return text
 }

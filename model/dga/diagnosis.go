@@ -22,9 +22,9 @@ const (
 	S       Fault = "S"
 )
 
-// What LikelyFault gives, and no single method does.
+// Findings that are not classes of the standards.
 const (
-	// Paper means that only the carbon oxides are high.
+	// Paper means that the carbon oxides, not the fault gases, are high.
 	Paper Fault = "paper"
 	// Undetermined means that a gas is high, and the methods lack the gases to say why.
 	Undetermined Fault = "undetermined"
@@ -163,24 +163,28 @@ type Verdict struct {
 
 // Verdicts lists the methods' answers, from the most reliable method to the least.
 func (d *Diagnosis) Verdicts() []Verdict {
+	keyGas := d.KeyGas
+	if d.KeyGasFinding == overheatedPaper {
+		keyGas = Paper
+	}
 	return []Verdict{
 		{"triangle", d.DuvalTriangle, d.DuvalTriangle.Text()},
 		{"pentagon", d.DuvalPentagon, d.DuvalPentagon.Text()},
 		{"IEC", d.IECRatios, d.IECRatios.Text()},
 		{"Rogers 4", d.Rogers, d.RogersFinding},
 		{"Rogers 3", d.RogersThree, d.RogersThreeFinding},
-		{"key gas", d.KeyGas, d.KeyGasFinding},
+		{"key gas", keyGas, d.KeyGasFinding},
 	}
 }
 
 // disagreement groups the methods by answer. The key gas cannot tell severities apart,
-// so it sides with the first class of its own kind.
+// so it sides with the first class of its own kind. What it says of paper contradicts no fault in the oil.
 func (d *Diagnosis) disagreement() string {
 	var answers []Fault
 	var methods [][]string
 	verdicts := d.Verdicts()
 	for n, v := range verdicts {
-		if v.Finding == "" {
+		if v.Finding == "" || v.Fault == Paper {
 			continue
 		}
 		coarse := n == len(verdicts)-1

@@ -43,7 +43,10 @@ func (r ratios) iec() Fault {
 	return NoFault
 }
 
-const normalAgeing = "normal ageing"
+const (
+	normalAgeing    = "normal ageing"
+	overheatedPaper = "overheated paper (CO)"
+)
 
 // rogersThree applies the three-ratio table of IEEE C57.104. Its normal case has words and no class.
 func (r ratios) rogersThree() (Fault, string) {
@@ -132,7 +135,7 @@ func keyGas(s *Gases) (Fault, string) {
 		percent [CO + 1]float64
 	}{
 		{T3, "overheated oil (C2H4)", [...]float64{H2: 2, CH4: 16, C2H6: 19, C2H4: 63, CO: 0}},
-		{T1, "overheated paper (CO)", [...]float64{CO: 92}},
+		{T1, overheatedPaper, [...]float64{CO: 92}},
 		{PD, "partial discharge (H2)", [...]float64{H2: 85, CH4: 13, C2H6: 1, C2H4: 1, CO: 0}},
 		{D2, "arcing (C2H2)", [...]float64{H2: 60, CH4: 5, C2H6: 2, C2H4: 3, C2H2: 30, CO: 0}},
 	}

@@ -80,7 +80,7 @@ func StatusOf(trends []Trend, o2OverN2 *float64, ageYears *int) Status {
 			continue
 		}
 		limits := &table[t.Gas]
-		check(3, t.Gas, "%s is %s ppm, above the 95th percentile of %g", t.PPM, limits.percentile95[age])
+		check(3, t.Gas, "%s reached %s ppm, above the 95th percentile of %g", t.PPM, limits.percentile95[age])
 		if within(t.SpanMonths, 4, 24) {
 			perYear := limits.perYear[0]
 			if t.SpanMonths >= 10 {
@@ -88,7 +88,7 @@ func StatusOf(trends []Trend, o2OverN2 *float64, ageYears *int) Status {
 			}
 			check(3, t.Gas, "%s is rising by %s ppm a year, more than %g", t.PPMPerYear, max(perYear, t.Noise))
 		}
-		check(2, t.Gas, "%s is %s ppm, above the 90th percentile of %g", t.PPM, limits.percentile90[age])
+		check(2, t.Gas, "%s reached %s ppm, above the 90th percentile of %g", t.PPM, limits.percentile90[age])
 		check(2, t.Gas, "%s rose by %s ppm, more than %g", t.RisePPM, max(limits.rise, t.Noise))
 	}
 	return status

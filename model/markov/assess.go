@@ -141,6 +141,9 @@ func (h *history) explain(r *Report) {
 		return g.FromNormal != nil && g.FromNormal.Assumed || g.FromCurrent != nil && g.FromCurrent.Assumed
 	})
 	about("graded by this unit's own limits: %s", func(t *track) bool { return h.options.GasLimits[t.gas.String()] != nil })
+	if c := h.tracks[dga.CO2].alarm(); c > dga.K1 {
+		h.note("CO2 is in condition %d, but it does not burn and sets no maintenance date", c)
+	}
 	if r.Online {
 		h.note("read by an online monitor: the chains use daily medians, and a dwell of %d days", h.options.DwellDays)
 	}

@@ -91,6 +91,9 @@ func TestCarbonDioxideHasNoClock(t *testing.T) {
 	r := assess(t, []event.Event{sample(0, ppm{dga.CO2: 20000})}, day(0))
 	is(t, "condition", r.Condition, dga.K4)
 	isDue(t, r, 730*math.Ln2, dga.TDCG)
+	if !hasNote(r, "sets no maintenance date") {
+		t.Errorf("notes %q", r.Notes)
+	}
 }
 
 func TestWorkThatDoesNotResetTheGases(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -127,9 +128,9 @@ func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook
 	size := len(spans) + 1
 	low, high = make(outlook, size), make(outlook, size)
 	if len(h.exits) == 1 {
-		law := distuv.Gamma{Alpha: h.exits[0].shape, Beta: h.exits[0].days}
-		h.evaluate(low, &s, spans, threshold, func(*exit) float64 { return law.Quantile(1 - tail) })
-		h.evaluate(high, &s, spans, threshold, func(*exit) float64 { return law.Quantile(tail) })
+		ends := gammaInterval(h.exits[0].shape)
+		h.evaluate(low, &s, spans, threshold, func(e *exit) float64 { return ends[1] / e.days })
+		h.evaluate(high, &s, spans, threshold, func(e *exit) float64 { return ends[0] / e.days })
 		return low, high
 	}
 	unit := unitDraws(h.exits)
@@ -146,6 +147,29 @@ func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook
 		low[k], high[k] = lowest[k][tailDraws-1], -highest[k][tailDraws-1]
 	}
 	return low, high
+}
+
+// gammaInterval returns the 90% interval of a gamma law at a scale of 1.
+func gammaInterval(shape float64) Interval {
+	common := commonGammaIntervals()
+	if moves := math.Round(shape - halfMove); math.Abs(shape-halfMove-moves) < 1e-9 && int(moves) < len(common) {
+		return common[int(moves)]
+	}
+	return solveGammaInterval(shape)
+}
+
+// commonGammaIntervals holds those of 0, 1, 2 and so on moves, which are slow to solve for every gas of a fleet.
+var commonGammaIntervals = sync.OnceValue(func() []Interval {
+	intervals := make([]Interval, 32)
+	for moves := range intervals {
+		intervals[moves] = solveGammaInterval(float64(moves) + halfMove)
+	}
+	return intervals
+})
+
+func solveGammaInterval(shape float64) Interval {
+	law := distuv.Gamma{Alpha: shape, Beta: 1}
+	return Interval{law.Quantile(tail), law.Quantile(1 - tail)}
 }
 
 // unitDraws draws each exit's gamma law, at a scale of 1.

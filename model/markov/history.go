@@ -95,7 +95,7 @@ func dateOf(t time.Time) int32 {
 }
 
 func addDays(t time.Time, days float64) time.Time {
-	return t.Add(time.Duration(days*secondsPerDay) * time.Second)
+	return time.Unix(t.Unix()+int64(days*secondsPerDay), int64(t.Nanosecond())).In(t.Location())
 }
 
 func formatDate(t time.Time) string { return t.Format(time.DateOnly) }

@@ -78,6 +78,17 @@ func TestLaboratorySamplesKeepTheirMovesBesideAMonitor(t *testing.T) {
 	is(t, "alarm", assess(t, events, day(400)).AlarmCondition, dga.K1)
 }
 
+func TestDailyLaboratorySamplesAreNotSmoothed(t *testing.T) {
+	events := series(0, 1, dga.CO, 5000, 5040, 5080)
+	for i := range events {
+		events[i].Source = dga.Lab
+	}
+	r := assess(t, events, day(2))
+	if r.Online || r.Sampling.ByMonitor || r.Sampling.Advice != dga.ConsiderRemoval || !isSet(r.FastGassing) {
+		t.Errorf("online %v, sampling %+v", r.Online, r.Sampling)
+	}
+}
+
 func TestALaboratoryResultThatTheMonitorContradictsIsNoted(t *testing.T) {
 	events := append(daily(60, dga.H2, func(int) float64 { return 10 }), from(dga.Lab, sample(20.2, ppm{dga.C2H2: 20})))
 	is(t, "alarm", assess(t, events, day(21)).AlarmCondition, dga.K3)

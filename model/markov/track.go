@@ -99,6 +99,9 @@ func (h *history) monitored(readings []reading) bool {
 	longestShort, shortestLong := 0.0, math.Inf(1)
 	for i := 1; i < len(readings); i++ {
 		gap := h.days[readings[i].sample] - h.days[readings[i-1].sample]
+		if h.samples[readings[i].sample].Source == dga.Lab && h.samples[readings[i-1].sample].Source == dga.Lab {
+			gap = labGapDays // The daily samples that a unit in K4 calls for are not a monitor's.
+		}
 		if gap >= monitorGapDays-1e-9 {
 			run, shortestLong = 1, min(shortestLong, gap)
 			continue
