@@ -27,7 +27,7 @@ func (h *history) report(id string) (Report, [][]clock) {
 		ID: id, Samples: len(h.samples), Limits: h.options.Limits, Estimator: h.options.Estimator,
 		Latest: h.latest(), Status: h.status(), Diagnosis: h.diagnose(),
 		NewAcetylene: h.tracks[dga.C2H2].newAcetylene(),
-		Gases:        make(map[dga.Gas]GasReport, len(dga.Graded())),
+		Gases:        make(map[dga.Gas]GasReport),
 	}
 	var byGas [][]clock
 	for _, g := range dga.Graded() {
