@@ -148,6 +148,7 @@ func TestOutages(t *testing.T) {
 		{"failed trial closes", "10:00 SW lockout, 10:20 SW closed, 10:20:01 SW open, 10:40 SW closed, 10:40:01 SW lockout, 11:00:02 SW closed", "10:00 SW 1000 3602s 1000h"},
 		{"a close that holds for five minutes and a second", "10:00 SW open, 11:00 SW closed, 11:05:01 SW open, 12:05:01 SW closed", "10:00 SW 1000 3600s 1000h, 11:05:01 SW 1000 3600s 1000h"},
 		{"two short openings add up", "10:00 SW open, 10:03 SW closed, 10:04 SW open, 10:07 SW closed", "10:00 SW 1000 420s 100h"},
+		{"a trial close at the fifth minute", "10:00 SW open, 10:04:59 SW closed, 10:05:01 SW open, 10:10 SW closed", "10:00 SW 1000 600s 166.111h"},
 		{"chatter never adds up", "10:00 SW open, 10:00:02 SW closed, 10:04 SW open, 10:04:02 SW closed, 10:08 SW open, 10:08:02 SW closed", "10:00 SW 1000 brief, 10:08 SW 1000 brief"},
 		{"another device soon after is another outage", "10:00 SW open, 11:00 SW closed, 11:02 SEC open, 12:02 SEC closed", "10:00 SW 1000 3600s 1000h, 11:02 SEC 1100 3600s 1100h"},
 		{"a trial close that the recloser clears first", "10:00 SEC open, 11:00 SEC closed, 11:00:01 R open, 11:00:02 SEC open, 11:00:03 R closed, 12:00:01 SEC closed", "10:00 SEC 1100 7201s 2200h, 11:00:01 R 10 brief"},

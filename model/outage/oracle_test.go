@@ -147,6 +147,8 @@ func spellsAt(node string, moments []moment) []spell {
 type loss struct {
 	spell
 	lasted, spells int
+	// decided is five minutes in, or the start of the later spell that made it sustained.
+	decided int
 }
 
 func lossesAt(node string, moments []moment) []loss {
@@ -158,12 +160,15 @@ func lossesAt(node string, moments []moment) []loss {
 			for m := last.to; m < s.from; m++ {
 				firm = firm || moments[m].firmlyFed[node] != nil
 			}
-			if s.from-last.from <= 5 || last.lasted > 5 && s.from-last.to <= 5 && !firm {
+			if s.from-last.from <= 5 || s.from-last.to < min(6, last.lasted) && !firm {
+				if last.lasted <= 5 {
+					last.decided = max(last.decided, s.from)
+				}
 				last.to, last.ongoing, last.lasted, last.spells = s.to, s.ongoing, last.lasted+s.to-s.from, last.spells+1
 				continue
 			}
 		}
-		losses = append(losses, loss{s, s.to - s.from, 1})
+		losses = append(losses, loss{s, s.to - s.from, 1, s.from + 5})
 	}
 	return losses
 }
@@ -171,7 +176,7 @@ func lossesAt(node string, moments []moment) []loss {
 // credit returns the device nearest the source that is open five minutes into a loss, on the path
 // that last fed the node. It fails if the node had a second path then, as either would do.
 func (o *oracle) credit(node string, l loss, moments []moment) (name, bool) {
-	m := l.from + 5
+	m := l.decided
 	for m >= 0 && moments[m].firmlyFed[node] == nil {
 		m--
 	}
@@ -187,7 +192,7 @@ func (o *oracle) credit(node string, l loss, moments []moment) (name, bool) {
 			return name{}, false
 		}
 	}
-	return path[slices.IndexFunc(path, func(d name) bool { return o.open[d][l.from+5] })], true
+	return path[slices.IndexFunc(path, func(d name) bool { return o.open[d][l.decided] })], true
 }
 
 // verdict is what fold and oracle must agree on for one feeder.

@@ -219,11 +219,15 @@ func (s *sweep) update() {
 func (s *sweep) lose(segment int32) {
 	in, cause := &s.interruptions[segment], s.blame(segment)
 	reclosing := s.now-in.start <= momentary
-	trialFailed := in.lasted > momentary && !in.over && s.now-in.changed <= momentary
+	// A close that lasted longer than the loss before it was a reclose that held, or chatter would add up to an outage.
+	supplied := s.now - in.changed
+	trialFailed := !in.over && supplied <= momentary && supplied < in.lasted
 	if !in.active || in.first.undated || cause.undated || !reclosing && !trialFailed {
 		s.finish(segment)
 		*in = interruption{active: true, start: s.now, first: cause}
 		s.waiting = append(s.waiting, wait{s.now, segment})
+	} else if !reclosing && in.lasted <= momentary {
+		in.credit = cause // Five minutes in, it had supply or was about to.
 	}
 	in.dark, in.over, in.changed = true, false, s.now
 	in.spells++

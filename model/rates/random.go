@@ -122,7 +122,11 @@ func (c count) quantiles(t *tables, jitter float64) iter.Seq2[int, run] {
 			chance = math.Exp(-c.shape * math.Log1p(spread))
 		}
 		if c.mean > exactUpTo {
-			for q := 0; q < draws && yield(q, run{q + 1, math.Round(c.mean * newGamma(c.mean/(1+spread)).overMean(t.normal[q]))}); q++ {
+			gamma := newGamma(c.mean / (1 + spread))
+			for q, z := range &t.normal {
+				if !yield(q, run{q + 1, math.Round(c.mean * gamma.overMean(z))}) {
+					return
+				}
 			}
 			return
 		}
