@@ -53,7 +53,7 @@ func runPage(t *testing.T, page string) (commands int) {
 
 func TestTheTutorialAndTheFeederPagesRunAsWritten(t *testing.T) {
 	inCopyOfExamples(t)
-	for page, want := range map[string]int{"tutorial.md": 10, "feeders.md": 1, "planning.md": 3} {
+	for page, want := range map[string]int{"tutorial.md": 11, "feeders.md": 1, "planning.md": 3} {
 		if got := runPage(t, page); got != want {
 			t.Errorf("%s: ran %d commands, want %d", page, got, want)
 		}
