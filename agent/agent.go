@@ -103,6 +103,7 @@ func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, er
 		if a.influx, err = influx.New(ctx, cfg.InfluxDB, a.journal, a.log); err != nil {
 			return nil, err
 		}
+		a.influx.Restrict(a.assessedUnits())
 	}
 	a.intake = newIntake(a.journal.Append, func(events []event.Event) []event.Event { return a.grid.Load().share(events) }, a.log)
 	a.adopt(g)
@@ -224,6 +225,18 @@ func (a *Agent) runInflux(ctx context.Context) error {
 		a.influx.Run(ctx)
 	}
 	return nil
+}
+
+// assessedUnits keeps the bound on made-up transformers for InfluxDB too.
+// The writer gets a roster of its own, as the engine's may lag behind the journal.
+func (a *Agent) assessedUnits() func(context.Context) (func(string) bool, error) {
+	var r *roster
+	return func(ctx context.Context) (func(string) bool, error) {
+		if g := a.grid.Load(); r == nil || r.grid != g {
+			r = newRoster(g)
+		}
+		return func(id string) bool { return r.listed[journal.Asset{Name: id, Transformer: true}] }, r.update(ctx, a.journal)
+	}
 }
 
 func (a *Agent) runFeeds(ctx context.Context) error {
