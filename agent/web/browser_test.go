@@ -55,7 +55,7 @@ func TestEveryPageOpensCleanlyOnDesktopAndPhone(t *testing.T) {
 			dark bool
 		}{{"", b.Desktop, false}, {"-phone", b.Phone, true}} {
 			screen.set(screen.dark)
-			b.Screenshot(name + screen.name)
+			b.Screenshot(name+screen.name, "footer")
 			if b.Eval("document.documentElement.scrollWidth > innerWidth") == "true" {
 				t.Errorf("%s%s is wider than the screen", name, screen.name)
 			}
@@ -136,6 +136,6 @@ func TestPageRefreshesItselfAndSaysWhenItCannot(t *testing.T) {
 		down.Store(unreachable)
 		b.Eval(refreshNow)
 		b.WaitFor(fmt.Sprintf(`document.getElementById("unreachable").checkVisibility() == %t`, unreachable))
-		b.Screenshot(fmt.Sprint("unreachable-", unreachable))
+		b.Screenshot(fmt.Sprint("unreachable-", unreachable), "footer")
 	}
 }

@@ -92,7 +92,17 @@ func (c clock) in(t time.Time, layout string) string { return t.In(c.now.Locatio
 func (c clock) Date(t time.Time) string   { return c.in(t, dateLayout) }
 func (c clock) Minute(t time.Time) string { return c.in(t, minuteLayout) }
 func (c clock) Second(t time.Time) string { return c.in(t, secondLayout) }
-func (c clock) Ago(t time.Time) string    { return span(c.now.Sub(t)) + " ago" }
+
+func (c clock) Ago(t time.Time) string {
+	age := c.now.Sub(t)
+	switch {
+	case age < 2*time.Second:
+		return "just now"
+	case age > 10*time.Hour:
+		age = age.Truncate(time.Hour)
+	}
+	return span(age) + " ago"
+}
 
 // Days says how many calendar days away t is.
 func (c clock) Days(t time.Time) string { return dgatext.Relative(t, c.now) }

@@ -84,7 +84,7 @@ func (p *page) messagesCheck() check {
 	if limit := p.Health.MaxSilence; limit > 0 && p.now.Sub(m.Latest) > limit {
 		tone = chart.Warn
 	}
-	return newCheck("Messages", tone, "last "+p.Ago(m.Latest), fmt.Sprintf("Since the start: %s stored, %s duplicate, %s rejected, %s ignored",
+	return newCheck("Messages", tone, "heard "+p.Ago(m.Latest), fmt.Sprintf("Since the start: %s stored, %s duplicate, %s rejected, %s ignored",
 		count(m.Stored), count(m.Duplicate), count(m.Rejected), count(m.Ignored)))
 }
 

@@ -2,7 +2,6 @@ package web
 
 import (
 	"cmp"
-	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -163,6 +162,23 @@ func toneIf(attention bool, tone chart.Tone) chart.Tone {
 	return ""
 }
 
+// part is a number of things that are in one state.
+type part struct {
+	n     int
+	state string
+}
+
+// tally lists the parts that are not empty.
+func tally(none string, parts ...part) string {
+	var texts []string
+	for _, p := range parts {
+		if p.n > 0 {
+			texts = append(texts, count(p.n)+" "+p.state)
+		}
+	}
+	return cmp.Or(strings.Join(texts, ", "), none)
+}
+
 func feederTiles(all []feederState) []tile {
 	var byStanding [within + 1]int
 	out, affected := 0, 0
@@ -179,7 +195,7 @@ func feederTiles(all []feederState) []tile {
 	}
 	return []tile{{
 		Label: "Feeders over or heading over", Value: count(over), Unit: "of " + count(len(all)),
-		Note: fmt.Sprintf("%s already over, %s more at risk", count(byStanding[overLimit]), count(byStanding[atRisk])),
+		Note: tally("None is at risk", part{byStanding[overLimit], "over"}, part{byStanding[headingOver], "heading over"}, part{byStanding[atRisk], "at risk"}),
 		Link: link("feeders", "show", "over"), Tone: toneIf(over > 0, chart.Bad),
 	}, outages}
 }
@@ -189,7 +205,7 @@ func transformerTile(all []transformerState) tile {
 	soon := countIf(all, transformerState.dueSoon)
 	return tile{
 		Label: "Transformers due", Value: count(overdue + soon), Unit: "of " + count(len(all)),
-		Note: fmt.Sprintf("%s overdue, %s within %s", count(overdue), count(soon), span(dueSoonWithin)),
+		Note: tally("None within "+span(dueSoonWithin), part{overdue, "overdue"}, part{soon, "within " + span(dueSoonWithin)}),
 		Link: link("transformers", "show", "due"), Tone: cmp.Or(toneIf(overdue > 0, chart.Bad), toneIf(soon > 0, chart.Serious)),
 	}
 }

@@ -183,6 +183,8 @@ func (f feederState) Why() string {
 		return "One more trip of average size would pass a limit."
 	case f.standing == within && f.WatchedRatio < 0.5:
 		return "Watched for only " + percent(f.WatchedRatio) + " of the year so far."
+	case f.standing == within && f.LastHeard == nil:
+		return "No message has come from it yet."
 	case f.standing > atRisk:
 		return ""
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 
 	"gridrel/internal/testenv"
@@ -72,10 +73,10 @@ func run[T any](b *Browser, what string, action chromedp.Action[T]) T {
 	return result
 }
 
-// Desktop and Phone set the screen, in the light or the dark colour scheme.
+// Desktop sets a wide screen, in the light or the dark colour scheme.
 func (b *Browser) Desktop(dark bool) { b.screen(1280, 800, dark) }
 
-// Phone is described at Desktop.
+// Phone sets a narrow screen, in the light or the dark colour scheme.
 func (b *Browser) Phone(dark bool) { b.screen(375, 740, dark) }
 
 func (b *Browser) screen(width, height int64, dark bool) {
@@ -151,14 +152,23 @@ func (b *Browser) Complaints() []string {
 	return before
 }
 
-// Screenshot saves the whole page as name.png in the folder that $GRIDREL_SCREENSHOTS names, if it is set.
-func (b *Browser) Screenshot(name string) {
+// Screenshot saves the page as name.png in the folder that $GRIDREL_SCREENSHOTS names, if it is set.
+// The picture ends just below the element that downTo selects.
+func (b *Browser) Screenshot(name, downTo string) {
 	b.t.Helper()
 	dir := os.Getenv("GRIDREL_SCREENSHOTS")
 	if dir == "" {
 		return
 	}
-	if err := os.WriteFile(filepath.Join(dir, name+".png"), run(b, "take a screenshot", chromedp.FullScreenshot(100)), 0o644); err != nil {
+	size := run(b, "measure "+downTo, chromedp.Evaluate[[2]float64](
+		fmt.Sprintf("[innerWidth, Math.round(scrollY + document.querySelector(%q).getBoundingClientRect().bottom) + 15]", downTo)))
+	picture, err := chromedp.Call(b.ctx, page.CaptureScreenshot, page.CaptureScreenshotParams{
+		CaptureBeyondViewport: new(true), Clip: &page.Viewport{Width: size[0], Height: size[1], Scale: 1},
+	})
+	if err == nil {
+		err = os.WriteFile(filepath.Join(dir, name+".png"), picture.Data, 0o644)
+	}
+	if err != nil {
 		b.t.Fatal(err)
 	}
 }
