@@ -40,7 +40,7 @@ func TestTheDemoInABrowser(t *testing.T) {
 	b.Follow(`nav a[href="transformers"]`)
 	b.Follow("td.name a")
 	wantText(t, b, "#diagnosis", "Duval pentagon")
-	b.Desktop(true)
+	b.Screen(browser.Desktop, true)
 	b.Screenshot("transformer", "#diagnosis")
 	b.Follow(`nav a[href="feeds"]`)
 	wantText(t, b, ".health", "connected")

@@ -17,6 +17,9 @@ import (
 // refreshNow does what returning to the tab does, which spares a test the wait for the timer.
 const refreshNow = `document.dispatchEvent(new Event("visibilitychange"))`
 
+// overflows is true if the page, or a card on it, is too narrow for what it holds.
+const overflows = `[document.documentElement, ...document.querySelectorAll(".card")].some(e => e.scrollWidth > e.clientWidth)`
+
 func inTrouble(a *fakeAgent) *fakeAgent {
 	a.health.RecomputeDue = testNow.Add(-time.Hour)
 	a.health.Broker = snapshot.Broker{Address: "tcp://127.0.0.1:1883", Error: "connection refused"}
@@ -49,15 +52,11 @@ func TestEveryPageOpensCleanlyOnDesktopAndPhone(t *testing.T) {
 		"fleet": fleet + "/feeders?page=53", "empty": newAgent(t).serve().URL, "starting": starting.serve().URL,
 	} {
 		b.Open(url)
-		for _, screen := range []struct {
-			name string
-			set  func(dark bool)
-			dark bool
-		}{{"", b.Desktop, false}, {"-phone", b.Phone, true}} {
-			screen.set(screen.dark)
-			b.Screenshot(name+screen.name, "footer")
-			if b.Eval("document.documentElement.scrollWidth > innerWidth") == "true" {
-				t.Errorf("%s%s is wider than the screen", name, screen.name)
+		for _, width := range []int64{browser.Phone, browser.Laptop, browser.Desktop} {
+			b.Screen(width, width == browser.Phone)
+			b.Screenshot(fmt.Sprint(name, "-", width), "footer")
+			if b.Eval(overflows) == "true" {
+				t.Errorf("%s does not fit a width of %d", name, width)
 			}
 		}
 		if complaints := b.Complaints(); len(complaints) > 0 {
@@ -118,7 +117,7 @@ func TestPageRefreshesItselfAndSaysWhenItCannot(t *testing.T) {
 		handler.ServeHTTP(w, r)
 	}))
 	defer server.Close()
-	b.Phone(false)
+	b.Screen(browser.Phone, false)
 	b.Open(server.URL + "/feeder?id=Bancar")
 	const canvas = `document.querySelector(".canvas")`
 	b.Eval(canvas + ".scrollLeft = 200")
@@ -130,7 +129,7 @@ func TestPageRefreshesItselfAndSaysWhenItCannot(t *testing.T) {
 	}
 
 	a.change(func() { a.health.JournalError = "" })
-	b.Desktop(true)
+	b.Screen(browser.Desktop, true)
 	b.Open(server.URL)
 	for _, unreachable := range []bool{true, false} {
 		down.Store(unreachable)

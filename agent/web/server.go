@@ -91,6 +91,8 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, con
 	if err := server.Shutdown(grace); err != nil {
 		logger.Warn("Cut off HTTP requests that were still under way", "err", err)
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serve HTTP on %s: %w", listener.Addr(), err)
+	}
 	return nil
 }

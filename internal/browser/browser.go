@@ -58,7 +58,7 @@ func Start(t testing.TB) *Browser {
 			b.mu.Unlock()
 		}
 	}()
-	b.Desktop(false)
+	b.Screen(Desktop, false)
 	return b
 }
 
@@ -73,15 +73,17 @@ func run[T any](b *Browser, what string, action chromedp.Action[T]) T {
 	return result
 }
 
-// Desktop sets a wide screen, in the light or the dark colour scheme.
-func (b *Browser) Desktop(dark bool) { b.screen(1280, 800, dark) }
+// Widths of screens, in CSS pixels.
+const (
+	Phone   = 375
+	Laptop  = 1110
+	Desktop = 1400
+)
 
-// Phone sets a narrow screen, in the light or the dark colour scheme.
-func (b *Browser) Phone(dark bool) { b.screen(375, 740, dark) }
-
-func (b *Browser) screen(width, height int64, dark bool) {
+// Screen sets the width, and the light or the dark colour scheme.
+func (b *Browser) Screen(width int64, dark bool) {
 	b.t.Helper()
-	run(b, "set the screen", chromedp.EmulateViewport(width, height, chromedp.EmulateScale(1.5)))
+	run(b, "set the screen", chromedp.EmulateViewport(width, 800, chromedp.EmulateScale(1.5)))
 	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: "light"}
 	if dark {
 		scheme.Value = "dark"
