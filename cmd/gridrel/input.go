@@ -40,6 +40,8 @@ type inputFlags struct {
 	zone *time.Location
 	// now is for a command that feeds the journal: it makes rows in the future unreadable.
 	now time.Time
+	// networks are those whose names the logs and tasks use. Each that is read is added.
+	networks []*network.Network
 }
 
 // addInputFlags gives cmd the reading flags that concern its kinds of file.
@@ -172,7 +174,11 @@ func (in *inputFlags) networkWith(cmd *cobra.Command, path string, build network
 	if in.kinds&historyInput != 0 {
 		read = sideFile(read)
 	}
-	return readInput(cmd, in, path, read)
+	n, err := readInput(cmd, in, path, read)
+	if err == nil {
+		in.networks = append(in.networks, n)
+	}
+	return n, err
 }
 
 // sideFile adapts a reader to a file other than the command's main one. The flags were probably
@@ -200,7 +206,7 @@ func (in *inputFlags) history(cmd *cobra.Command, paths ...string) ([]event.Even
 	for _, path := range paths {
 		more, err := readInput(cmd, in, path, func(path string, o table.Options) ([]event.Event, []string, error) {
 			h, err := table.ReadHistory(path, o, in.kinds.events()...)
-			return h.Events, h.Warnings, err
+			return h.Events, append(h.Warnings, in.respell(path, h.Events, nil)...), err
 		})
 		if errs = append(errs, err); events == nil {
 			events = more
@@ -231,5 +237,16 @@ func (in *inputFlags) samples(cmd *cobra.Command, path string) ([]table.Sample, 
 
 // tasks reads tasks, which priority.CheckTasks must then check.
 func (in *inputFlags) tasks(cmd *cobra.Command, path string) ([]priority.Task, error) {
-	return readInput(cmd, in, path, sideFile(table.ReadTasks))
+	tasks, err := readInput(cmd, in, path, sideFile(table.ReadTasks))
+	printNotes(cmd, "warning", in.respell(path, nil, tasks))
+	return tasks, err
+}
+
+// respell gives a file's names the letter case that they have in the networks.
+func (in *inputFlags) respell(path string, events []event.Event, tasks []priority.Task) []string {
+	warnings := table.Respell(in.networks, events, tasks)
+	for i, w := range warnings {
+		warnings[i] = path + ": " + w
+	}
+	return warnings
 }

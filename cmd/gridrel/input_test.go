@@ -36,7 +36,7 @@ func TestFlagsForTheLogLeaveTheNetworkAlone(t *testing.T) {
 	odd := testenv.WriteFile(t, dir, "odd.csv", "Mulai;Lama\n01/02/2023 10.00;1,500\n")
 	common := []string{"outages", "--network", testenv.Case("bancar.csv"), "--year", "2023", "--csv"}
 	want := cliOK(t, append(common, clean)...)
-	got := cliOK(t, append(common, odd, "--id", "Bancar", "--device", "PMT", "--delimiter", ";", "--decimal", "comma",
+	got := cliOK(t, append(common, odd, "--id", "BANCAR", "--device", "pmt", "--delimiter", ";", "--decimal", "comma",
 		"--date-order", "dmy", "--column", "duration (h)=Lama")...)
 	if got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)

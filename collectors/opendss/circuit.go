@@ -24,6 +24,8 @@ type node struct {
 	feeder string
 	// switchedOff marks a node that is not fed, but would be if everything were closed.
 	switchedOff bool
+	// loaded marks a node that some load hangs on, however far away and whatever is open.
+	loaded bool
 }
 
 // element is a source or a load, with one end, or a branch with two or more.
@@ -160,7 +162,7 @@ func (c *circuit) feederOf(source *object) string {
 	return source.name
 }
 
-// energise finds what each source feeds, and then what is only switched off.
+// energise finds what each source feeds, what is only switched off, and what leads to a load.
 func (c *circuit) energise() {
 	var sources []*node
 	for _, e := range c.elements {
@@ -178,13 +180,24 @@ func (c *circuit) energise() {
 	}
 	reached := map[*node]bool{}
 	for _, source := range sources {
-		spread(source, func(*element) bool { return true }, func(n *node) bool {
+		spread(source, anyElement, func(n *node) bool {
 			fresh := !reached[n]
 			reached[n], n.switchedOff = true, n.feeder == ""
 			return fresh
 		})
 	}
+	for _, e := range c.elements {
+		if e.class == loadClass && e.closed() {
+			spread(e.ends[0], anyElement, func(n *node) bool {
+				fresh := !n.loaded
+				n.loaded = true
+				return fresh
+			})
+		}
+	}
 }
+
+func anyElement(*element) bool { return true }
 
 // spread walks from a node across the elements that pass. visit reports whether to go on from a node.
 func spread(start *node, passes func(*element) bool, visit func(*node) bool) {

@@ -104,6 +104,7 @@ func TestModels(t *testing.T) {
 		{"reclosing relay", "New Line.s a b switch=y\nNew Relay.r Line.s shots=3\n", []string{"recloser r a b"}, nil},
 		{"open points", ab + bc + "New Line.s c a switch=y enabled=no\nNew Line.o c a\nOpen Line.o 2\nNew Line.k c a switch=y\nNew SwtControl.k Line.k normal=open\nNew Line.x c a\nDisable Line.x\n",
 			[]string{rowAB, rowBC, "tie k a c", "tie o a c", "tie s a c"}, []string{"became ties: 3", "left out: 1 (Line.x)"}},
+		{"stray line", ab + "New Line.x y z\n", []string{rowAB}, []string{"no source and no load, which were left out: 1 (Line.x)"}},
 		{"closed again", ab + "Open Line.1 1\nClose Line.1 1\n", []string{rowAB}, nil},
 		{"cut off", ab + bc + "New Load.p bus1=c\nOpen Line.1\n", nil, []string{"Loads that an open or disabled element cuts off, which were left out: 1 (p)"}},
 		{"regulator bank", "New Transformer.a phases=1 buses=(a.1, b.1)\nNew Transformer.b like=a buses=(b.2 a.2)\n",
@@ -111,8 +112,8 @@ func TestModels(t *testing.T) {
 		{"windings", "New Transformer.ct windings=3 buses=[a.1 s.1.0 s.0.2]\nNew Transformer.t wdg=1 bus=a wdg=2 bus=b wdg=3 bus=c\n",
 			[]string{"line Transformer.t.winding3 b c km=0", "transformer ct a s", "transformer t a b"}, nil},
 		{"two sources", ab + "New Vsource.D bus1=d\nNew Line.t d b switch=y enabled=no\n", []string{rowAB, "tie t d b"}, nil},
-		{"slips", "New Line.1 a b lenght=5 units=km\nNwe Line.2 b c\nNew Lin.3 b c\n", []string{rowAB},
-			[]string{"lenght of Line.1", "default of 1 unit", "Master.dss line 3", "Lin.3"}},
+		{"slips", "New Line.1 a b lngth=5 units=km\nNwe Line.2 b c\nNew Lin.3 b c\n", []string{rowAB},
+			[]string{"lngth of Line.1", "default of 1 unit", "Master.dss line 3", "Lin.3"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			n, err := readText(t, c.text, Options{})

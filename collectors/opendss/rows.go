@@ -37,6 +37,8 @@ func (c *circuit) addRows(add func(network.Row)) {
 			c.notes.add("Loads that an open or disabled element cuts off, which were left out: %s.", e.name)
 		case home.switchedOff:
 			c.notes.add("Other elements that an open or disabled one cuts off, which were left out: %s.", e.String())
+		case home.feeder == "" && !home.loaded:
+			c.notes.add("Elements joined to no source and no load, which were left out: %s.", e.String())
 		default:
 			w.element(e, banks[e])
 		}

@@ -1,3 +1,4 @@
+//nolint:misspell // The aliases are in English, then Indonesian, then Spanish.
 package table
 
 import (
@@ -5,8 +6,6 @@ import (
 
 	"gridrel/model/dga"
 )
-
-// Aliases are in English, then Indonesian, then Spanish.
 
 const (
 	hourNames   = "h,hh:mm,h:mm,hh:mm:ss,h:mm:ss,hr,hrs,hour,hours,jam,hora,horas"

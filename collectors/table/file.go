@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -36,7 +37,12 @@ type file struct {
 type tally struct {
 	what, first string
 	count       int
+	// others names the next few rows for which it holds.
+	others   []string
+	lastLine int
 }
+
+const maxOthers = 10
 
 // open reads a file and finds its tables, which are all of the one schema that fits best.
 func open(path string, o Options, schemas ...*schema) (*file, error) {
@@ -210,7 +216,11 @@ func (f *file) listWarnings() []string {
 	for _, t := range f.tallies {
 		text := t.first
 		if t.count > 1 {
-			text += fmt.Sprintf(" (and %d more like it)", t.count-1)
+			rows := strings.Join(t.others, ", ")
+			if len(t.others) == maxOthers && t.count-1 > maxOthers {
+				rows += ", ..."
+			}
+			text += fmt.Sprintf(" (and %d more like it: %s)", t.count-1, cmp.Or(rows, "in the same row"))
 		}
 		warnings = append(warnings, text)
 	}

@@ -15,6 +15,9 @@ import (
 // maxTitleRows is how many rows, blank ones aside, may stand above the headings.
 const maxTitleRows = 100
 
+// maxTitleCells ends the search for headings early in a very wide file.
+const maxTitleCells = 20_000
+
 // binding ties a column to its place in a file.
 type binding struct {
 	match
@@ -52,12 +55,20 @@ func (h *headings) beats(other *headings) bool {
 func findHeadings(top []grid.Row, s *schema, o Options) headings {
 	var best headings
 	var above []grid.Cell
+	cells := 0
 	for _, row := range top {
+		if cells > maxTitleCells {
+			break
+		}
+		cells += filled(row.Cells)
 		h := readHeadings(row, nil, s, o)
 		if len(above) > 0 && len(h.bound) > 0 || best.complete() && !hasValues(row.Cells) {
 			if both := readHeadings(row, above, s, o); both.beats(&h) || len(both.clashes) < len(h.clashes) {
 				h = both
 			}
+		}
+		if len(h.bound) == 1 && hasValues(row.Cells) {
+			h = headings{} // A row of values with a label, such as "H2".
 		}
 		if h.beats(&best) {
 			best = h
@@ -81,14 +92,16 @@ func readHeadings(row grid.Row, above []grid.Cell, s *schema, o Options) heading
 	}
 	chosen, taken := o.chosenColumns(s)
 	for i, cell := range h.row.Cells {
-		b := &binding{index: i, heading: cell.Text}
-		var ok bool
-		if b.match, ok = chosen[chosenKey(cell.Text)]; ok {
-			b.unit = cmp.Or(b.unit, statedUnit(cell.Text, b.column))
-		} else if b.match = s.match(cell.Text); b.column == nil || taken[b.column] {
+		var m match
+		if len(chosen) > 0 {
+			m = chosen[chosenKey(cell.Text)]
+		}
+		if m.column != nil {
+			m.unit = cmp.Or(m.unit, statedUnit(cell.Text, m.column))
+		} else if m = s.match(cell.Text); m.column == nil || taken[m.column] {
 			continue
 		}
-		h.bind(b)
+		h.bind(&binding{match: m, index: i, heading: cell.Text})
 	}
 	h.clashes = slices.DeleteFunc(h.clashes, func(b *binding) bool { return b.rank > h.bound[b.column].rank })
 	for _, group := range s.needs {
@@ -100,6 +113,10 @@ func readHeadings(row grid.Row, above []grid.Cell, s *schema, o Options) heading
 }
 
 func (h *headings) bind(b *binding) {
+	// Beside "Methane (ppm)", a column "CH4 %" is its share of the gases.
+	if factor, ok := b.column.units.factor(b.unit); ok && factor != 1 {
+		b.rank += 1000
+	}
 	switch rival := h.bound[b.column]; {
 	case !b.usable():
 		h.unknownUnits = append(h.unknownUnits, b)
@@ -121,7 +138,7 @@ func joinHalves(upper, lower []grid.Cell, s *schema) []grid.Cell {
 			over = upper[i].Text
 		}
 		group = cmp.Or(over, group)
-		if own == "" || joined[i].Merged {
+		if own == "" || joined[i].Merged && own == over {
 			joined[i].Text = over
 			continue
 		}
@@ -130,7 +147,7 @@ func joinHalves(upper, lower []grid.Cell, s *schema) []grid.Cell {
 				joined[i].Text = text
 			}
 		}
-		if joined[i].Text == own && s.match(own).column == nil && s.match(over).column != nil {
+		if c := s.match(over).column; joined[i].Text == own && c != nil && c.isUnit(own) {
 			joined[i].Text = over + " (" + strings.Trim(own, "()[]") + ")"
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unique"
 
 	"gridrel/model/event"
 )
@@ -95,33 +94,4 @@ func (r *record) valid(e *event.Event) bool {
 		r.failf("%v", err)
 	}
 	return err == nil
-}
-
-// intern returns text that no longer holds its file in memory, and that equal texts share.
-func intern(text string) string { return unique.Make(text).Value() }
-
-// unifyAssets respells names that differ only in letter case as the most frequent of them, or else one asset would count as two.
-func (f *file) unifyAssets(events []event.Event) {
-	counts := map[string]int{}
-	var names []string
-	for i := range events {
-		if counts[events[i].Asset]++; counts[events[i].Asset] == 1 {
-			names = append(names, events[i].Asset)
-		}
-	}
-	slices.SortStableFunc(names, func(a, b string) int { return counts[b] - counts[a] })
-	usual, respelt := map[string]string{}, map[string]string{}
-	for _, name := range names {
-		folded := strings.ToLower(strings.Join(strings.Fields(name), " "))
-		if other, ok := usual[folded]; !ok {
-			usual[folded] = name
-		} else if respelt[name] = other; len(respelt) <= maxListed {
-			f.warnf("%s: %s was read as %s, which differs only in letter case or spacing", f.path, quote(name), quote(other))
-		}
-	}
-	for i := 0; i < len(events) && len(respelt) > 0; i++ {
-		if other, ok := respelt[events[i].Asset]; ok {
-			events[i].Asset = other
-		}
-	}
 }

@@ -47,6 +47,8 @@ type moment struct {
 	plain bool
 	// seldomYearFirst marks a form such as 24/01/31, which only has its year in front if the user says so.
 	seldomYearFirst bool
+	// iso means that a T joins the date to the time.
+	iso bool
 	// serial marks a spreadsheet's count of days, where midnight and no time at all look the same.
 	serial bool
 
@@ -186,7 +188,7 @@ func scanDate(text string) (moment, string) {
 		m := date(dayFirst|monthFirst, false, atoi(p[1]), atoi(p[3]), atoi(p[4]))
 		switch {
 		case len(p[1]) == 4 && len(p[4]) <= 2 && p[1][0] != '0':
-			m.orders, m.plain = yearFirst, true
+			m.orders, m.plain, m.iso = yearFirst, true, strings.HasSuffix(p[0], "t")
 		case len(p[1]) > 2 || len(p[4]) == 1 || len(p[4]) == 4 && p[4][0] == '0':
 			m.orders = 0
 		case len(p[1]) == 2 && len(p[4]) == 2:
@@ -232,7 +234,8 @@ func (m *moment) scanClock(text string) bool {
 	}
 	clock := time.Duration(hour*3600+atoi(p[2])*60+atoi(p[3]))*time.Second + time.Duration(atoi((p[4] + "000000000")[:9]))
 	zone := parseZone(p[6])
-	if clock > 24*time.Hour || zone == nil && p[6] != "" {
+	span := strings.HasPrefix(p[6], "-") && (!m.hasDate || p[3] == "" && !m.iso) // As in 10:00-11:30.
+	if clock > 24*time.Hour || zone == nil && p[6] != "" || span {
 		return false
 	}
 	m.hasClock, m.clock, m.zone = true, clock, zone

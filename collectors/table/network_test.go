@@ -51,7 +51,7 @@ R;PBO;N0;NA;;;;;95;Tidak;;
 L;Saluran;NA;N2;300;A3CS;0,125;90;;;;
 P;Beban;N2;;;;;;;;1.200;1,5
 `,
-		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/año),Tiempo de reparación,Probabilidad de éxito,Monitoreado,Clientes,Carga kW
+		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/año),Tiempo de reparación,Probabilidad de éxito,Supervisado,Clientes,Carga kW
 T1,S,Fuente,,N0,,,,,,,,
 T1,R,Reconectador,N0,NA,,,,,95%,No,,
 T1,L,Línea,NA,N2,300 m,Cubierto,0.125,1:30,,,,
@@ -152,5 +152,19 @@ func BenchmarkReadNetwork(b *testing.B) {
 		if _, _, err := ReadNetwork(path, Options{}, network.Options{}); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestRespell(t *testing.T) {
+	n, _, err := ReadNetwork(writeTable(t, "feeder,id,type,from,to\nBancar,S,source,,A\nBancar,Rec 1,recloser,A,B\nBancar,fu,fuse,B,C\nBancar,FU,fuse,B,D\n"), Options{}, network.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	h := mustHistory(t, "feeder,device,start\nBANCAR,REC  1,2024-01-31\nBANCAR,rec 1,2024-01-31\nＢＡＮＣＡＲ.,Fu,2024-01-31\n", Options{})
+	tasks := []priority.Task{{Feeder: "bancar", Element: "rec 1"}}
+	wantWarnings(t, Respell([]*network.Network{n}, h.Events, tasks), `"BANCAR" was read as "Bancar"`, `"REC  1" was read as "Rec 1"`)
+	wantEvents(t, h.Events, "Bancar Rec 1 2024-01-31 #0", "Bancar Rec 1 2024-01-31 #1", "Bancar Fu 2024-01-31 #0", "Bancar 2024-01-31 to 2024-02-01 covered")
+	if tasks[0].Feeder != "Bancar" || tasks[0].Element != "Rec 1" {
+		t.Errorf("task %+v", tasks[0])
 	}
 }

@@ -34,10 +34,12 @@ type numeral struct {
 
 func (n numeral) ambiguous() bool { return n.marks == eitherMark && n.withPoint != n.withComma }
 
+var typography = strings.NewReplacer("−", "-", "’", "'")
+
 // scanNumber reads text such as "12", "1,234.5", "1 234,5", "2e-3" or "300 m".
 func scanNumber(text string) numeral {
 	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-		text = strings.NewReplacer("−", "-", "’", "'").Replace(norm.NFKC.String(text))
+		text = typography.Replace(norm.NFKC.String(text))
 	}
 	end := 0
 	for end < len(text) && (isDigit(text[end]) || strings.IndexByte(".,' +-", text[end]) >= 0) {

@@ -95,7 +95,7 @@ func numberDateOnly(events []event.Event) {
 	}
 	seen := map[row]int{}
 	for i := range events {
-		if e := &events[i]; e.DateOnly {
+		if e := &events[i]; e.Kind == event.Outage && e.DateOnly {
 			k := row{e.Asset, e.Device, e.Cause, e.Time.Unix(), e.Planned}
 			e.Ordinal = seen[k]
 			seen[k]++

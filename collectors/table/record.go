@@ -17,6 +17,8 @@ type record struct {
 	causes []string
 	// stop is what keeps the whole table from being read, such as dates that can be taken two ways.
 	stop error
+	// remarkAt is the number of the row of data that follows the last remark.
+	remarkAt int
 }
 
 func (t *table) each(read func(*record)) error {
@@ -62,9 +64,10 @@ func (r *record) skip() bool {
 	label := r.Cells[first].Text
 	alone := filled(r.Cells[first:]) == 1
 	switch {
-	case strings.HasPrefix(label, "```") && alone, label[0] == '#' && first == 0 && (alone || len(r.Cells) < r.usedWidth):
+	case first == 0 && (alone || len(r.Cells) < r.usedWidth) && isComment(label):
 	case r.repeatsHeadings():
-	case alone && len(r.bound) > 1 && !isDigit(label[0]) && (r.schema.series || !r.options.Strict):
+	case alone && len(r.bound) > 1 && !isDigit(label[0]) && !r.options.Strict:
+		r.remarkAt = r.rows + 1
 		r.warnOnce("remark", "only has %s, and was skipped as a remark", quote(label))
 	case r.isSummary(first):
 		r.warnOnce("summary", "%s is not a row of data, and was skipped", quote(label))
@@ -72,6 +75,10 @@ func (r *record) skip() bool {
 		return false
 	}
 	return true
+}
+
+func isComment(text string) bool {
+	return strings.HasPrefix(text, "```") || strings.HasPrefix(text, "# ") || strings.Trim(text, "#") == ""
 }
 
 // isSummary reports whether the row has a label such as "Total", and otherwise only numbers.
@@ -103,6 +110,11 @@ func (r *record) repeatsHeadings() bool {
 			r.stop = fmt.Errorf("%s: another table starts here, with other headings; give each its own file or sheet", r.place(r.Line))
 			return false
 		}
+	}
+	if r.remarkAt > r.rows && !r.has(colFeeder) && !r.has(colTransformer) && !r.options.Lenient {
+		r.stop = fmt.Errorf("%s: another table starts here under its own title, perhaps of another asset; "+
+			"give each its own file or sheet, or read them as one with --lenient", r.place(r.Line))
+		return false
 	}
 	r.warnOnce("headings", "repeats the headings, and was skipped; the rows below it were read as more of the same table")
 	return true
@@ -161,11 +173,13 @@ func (r *record) describeCell(c *column) string {
 func (r *record) warnOnce(what, format string, args ...any) {
 	for _, t := range r.tallies {
 		if t.what == what {
-			t.count++
+			if t.count++; len(t.others) < maxOthers && t.lastLine != r.Line {
+				t.others, t.lastLine = append(t.others, r.position(r.Line)), r.Line
+			}
 			return
 		}
 	}
-	r.tallies = append(r.tallies, &tally{what, r.place(r.Line) + ": " + fmt.Sprintf(format, args...), 1})
+	r.tallies = append(r.tallies, &tally{what: what, first: r.place(r.Line) + ": " + fmt.Sprintf(format, args...), count: 1, lastLine: r.Line})
 }
 
 func (r *record) cell(c *column) grid.Cell {

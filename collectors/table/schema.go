@@ -72,7 +72,7 @@ func (m match) usable() bool {
 	return ok
 }
 
-var brackets = regexp.MustCompile(`[(\[]([^)\]]*)[)\]]`)
+var brackets = regexp.MustCompile(`[(\[][^)\]]*[)\]]`)
 
 // match reads a heading such as "H2", "MAIN: Hydrogen (ppm)", "Hydrogen (H2)" or "length_m".
 func (s *schema) match(heading string) match {
@@ -80,16 +80,18 @@ func (s *schema) match(heading string) match {
 	if len(heading) > longest || !strings.ContainsFunc(heading, unicode.IsLetter) {
 		return match{}
 	}
-	heading = norm.NFKC.String(heading)
+	name := norm.NFKC.String(heading)
 	var remarks []string
-	for _, found := range brackets.FindAllStringSubmatch(heading, -1) {
-		remarks = append(remarks, strings.TrimSpace(found[1]))
+	if strings.ContainsAny(name, "([") {
+		name = brackets.ReplaceAllStringFunc(name, func(remark string) string {
+			remarks = append(remarks, strings.TrimSpace(remark[1:len(remark)-1]))
+			return " "
+		})
 	}
-	name := brackets.ReplaceAllString(heading, " ")
 	m := s.matchName(name)
 	if i := strings.LastIndexAny(name, ":."); m.column == nil && i >= 0 {
-		if m = s.matchName(name[i+1:]); m.column != nil && m.column.content != numbers {
-			return match{} // "No. Trafo" or "Report: date" may be anything.
+		if m = s.matchName(name[i+1:]); m.column != nil && (m.column.content != numbers || s.matchName(name[:i]).column != nil) {
+			return match{} // "Report: date" may be anything, and "CO2:CO" is a ratio.
 		}
 	}
 	for _, remark := range remarks {
@@ -107,7 +109,10 @@ func (s *schema) match(heading string) match {
 // matchName reads a name, which may be followed by its unit or by another name for the same column.
 func (s *schema) matchName(name string) match {
 	name = strings.TrimSpace(name)
-	if m, ok := s.byKey[key(name)]; ok && !strings.HasSuffix(name, "%") {
+	if m, ok := s.byKey[key(name)]; ok {
+		if strings.Contains(name, "%") {
+			m.unit = "%"
+		}
 		return m
 	}
 	for i := len(name) - 1; i > 0; i-- {
@@ -138,6 +143,9 @@ func key(s string) string {
 		return s
 	}
 	return strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' {
+			return r
+		}
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
@@ -157,6 +165,14 @@ func keywords[V comparable](lists map[V]string) map[string]V {
 }
 
 func wordSet(list string) map[string]bool { return keywords(map[bool]string{true: list}) }
+
+// isUnit reports whether text, under the column's heading, gives its unit, zone or pattern rather than a value.
+func (c *column) isUnit(text string) bool {
+	if _, ok := c.units.factor(text); ok || brackets.FindString(text) == text {
+		return true
+	}
+	return c.content == times && (parseZone(text) != nil || patternOrder(text) != 0 || strings.HasPrefix(key(text), "hh"))
+}
 
 // resembles reports whether a heading is a slip of the hand away from one of the column's names.
 func (c *column) resembles(heading string) bool {
@@ -201,10 +217,11 @@ func (u units) factor(name string) (float64, bool) {
 	return f, ok
 }
 
+var unitSigns = strings.NewReplacer("/", " per ", "%", " percent ", "_", " ")
+
 // unitKey keeps the slashes and the percent sign that key would drop, and spells "per" as a slash.
 func unitKey(name string) string {
-	parts := strings.FieldsFunc(strings.NewReplacer("/", " per ", "%", " percent ").Replace(strings.ToLower(name)),
-		func(r rune) bool { return unicode.IsSpace(r) || r == '_' })
+	parts := strings.Fields(unitSigns.Replace(strings.ToLower(name)))
 	if len(parts) > 1 && slices.Contains([]string{"in", "en", "dalam"}, parts[0]) {
 		parts = parts[1:]
 	}

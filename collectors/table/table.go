@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -107,13 +108,8 @@ func (t *table) checkHeadings() error {
 		return fmt.Errorf("%s: %q and %q both give %s; rename one, or pick one with --column '%s=HEADING'",
 			at, t.bound[b.column].heading, b.heading, b.column.name, b.column.name)
 	}
-	chosen, _ := t.options.chosenColumns(t.schema)
-	for _, k := range slices.Sorted(maps.Keys(chosen)) {
-		if !t.has(chosen[k].column) {
-			t.warnf("%s: no heading is the one that --column gives for %s", at, chosen[k].column.name)
-		}
-	}
 	t.readUnitsRow()
+	t.dropUnitColumn()
 	for _, b := range t.unknownUnits {
 		if !t.has(b.column) {
 			return fmt.Errorf("%s: %s: the unit %q is not known for %s; say what it is with --column '%s (UNIT)=%s', or leave it out with --column %s=",
@@ -121,15 +117,32 @@ func (t *table) checkHeadings() error {
 		}
 	}
 	t.layOut()
+	t.warnOfUnusedHints()
+	return t.checkUnused()
+}
+
+var zoneAbbreviation = regexp.MustCompile(`^[A-Z]{2,3}T$`)
+
+// warnOfUnusedHints covers what the options or the headings say, and the reading does not follow.
+func (t *table) warnOfUnusedHints() {
+	at := t.place(t.row.Line)
+	chosen, _ := t.options.chosenColumns(t.schema)
+	for _, k := range slices.Sorted(maps.Keys(chosen)) {
+		if !t.has(chosen[k].column) {
+			t.warnf("%s: no heading is the one that --column gives for %s", at, chosen[k].column.name)
+		}
+	}
+	for _, b := range t.ordered {
+		if value := t.options.constant(b.column); value != "" && t.schema.series {
+			t.warnf("%s: the table has a column for the %s, so %q only fills its blanks", at, b.column.name, value)
+		}
+		if b.column.content == times && zoneAbbreviation.MatchString(b.unit) && parseZone(b.unit) == nil {
+			t.warnf("%s: the zone %s is not known, so times were read in %s; --timezone changes that", at, b.unit, t.options.location())
+		}
+	}
 	if t.turned != nil && len(t.turned.undated) > 0 {
 		t.warnf("%s: columns not used, as they have no date: %s", t.name(), shortList(t.turned.undated))
 	}
-	for _, c := range []*column{colFeeder, colTransformer, colDevice} {
-		if value := t.options.constant(c); value != "" && t.has(c) && t.schema.series {
-			t.warnf("%s: the table has a column for the %s, so %q only fills its blanks", at, c.name, value)
-		}
-	}
-	return t.checkUnused()
 }
 
 func (t *table) layOut() {
@@ -178,15 +191,24 @@ func (t *table) readUnitsRow() {
 	}
 }
 
+// dropUnitColumn keeps a column "Unit" that says "ppm" from naming the transformer.
+func (t *table) dropUnitColumn() {
+	for row := range t.data() {
+		if b := t.bound[colTransformer]; b != nil && unitLabels[key(b.heading)] {
+			if factor, _ := gasUnits.factor(cellAt(row.Cells, b.index).Text); factor == 1 {
+				delete(t.bound, colTransformer)
+			}
+		}
+		return
+	}
+}
+
 func (t *table) isUnitsRow(cells []grid.Cell) bool {
 	units := 0
 	for c, b := range t.bound {
 		switch cell := cellAt(cells, b.index); {
 		case cell.Text == "" || cell.Merged:
-		case isDash(cell.Text) || brackets.FindString(cell.Text) == cell.Text || key(cell.Text) == key(b.heading):
-			units++
-		case c.units != nil && (match{column: c, unit: cell.Text}).usable(),
-			c.content == times && (parseZone(cell.Text) != nil || patternOrder(cell.Text) != 0 || strings.HasPrefix(key(cell.Text), "hh")):
+		case isDash(cell.Text) || c.isUnit(cell.Text) || key(cell.Text) == key(b.heading):
 			units++
 		case c.content == numbers && !strings.ContainsAny(cell.Text, digits):
 		case c.content == words && unitLabels[key(cell.Text)]:

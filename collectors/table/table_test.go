@@ -144,7 +144,7 @@ func TestLayoutsGiveTheCleanResult(t *testing.T) {
 		"sideways, with a margin": "Date,2024-05-01\n,Trafo,,,Añil,Añil\nNo,Gas,Unit,Limit,2024-01-31,2024-02-01\n1,H2,ppm,100,1.5,20\n2,CO2,ppm,2500,3795,4\n",
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantEvents(t, mustHistory(t, text, Options{Strict: true}).Events, "Añil 2024-01-31 h2=1.5 co2=3795", "Añil 2024-02-01 h2=20 co2=4")
+			wantEvents(t, mustHistory(t, text, Options{Strict: name != "a remark"}).Events, "Añil 2024-01-31 h2=1.5 co2=3795", "Añil 2024-02-01 h2=20 co2=4")
 		})
 	}
 }
@@ -186,6 +186,7 @@ func TestRefusedFiles(t *testing.T) {
 	for text, message := range map[string]string{
 		"":                                       "the file is empty",
 		"time,h2\n":                              "row 1: no rows of data",
+		"1,2,H2\n3,4,CO\n":                       "found no headings",
 		"a,b\n1,2\n":                             `found no headings`,
 		"\xd0\xcf\x11\xe0":                       "save it as .xlsx",
 		"PK\x03\x04junk":                         "damaged",
@@ -241,6 +242,22 @@ func TestUnreadableRowsInASeries(t *testing.T) {
 	}
 }
 
+func TestRemarksAreListedByRow(t *testing.T) {
+	text := series(2) + "sensor timeout\n#REF!\n"
+	wantWarnings(t, mustHistory(t, text, Options{}).Warnings, `row 4: only has "sensor timeout"`, "1 more like it: row 5")
+	_, err := ReadHistory(writeTable(t, text), Options{Strict: true})
+	wantError(t, err, "row 4", "row 5")
+
+	_, err = ReadHistory(writeTable(t, "Trafo 1\n"+series(2)+"Trafo 2\n"+series(2)), Options{})
+	wantError(t, err, "row 6: another table starts here under its own title")
+}
+
+func TestLookalikeHeadingsAreNotUsed(t *testing.T) {
+	h := mustHistory(t, "Time (EST),Unit,%CH4,Methane (ppm),CO2:CO,C2H2/C2H4,H2O,H2 rate\n2024-01-31,ppm,1,2,3,4,5,6\n", Options{})
+	wantEvents(t, h.Events, "T1 2024-01-31 ch4=2")
+	wantWarnings(t, h.Warnings, "the zone EST is not known", `"%CH4"`)
+}
+
 func TestStrayQuoteSpoilsOneRow(t *testing.T) {
 	h := mustHistory(t, strings.Replace(series(30), ",3,", `,"3,`, 1), Options{})
 	if len(h.Events) != 29 {
@@ -267,8 +284,8 @@ func TestProgressRisesToTheEnd(t *testing.T) {
 
 func TestValidateNamesEveryKey(t *testing.T) {
 	err := Options{Encoding: "x", Delimiter: "ab", Decimal: "x", DateOrder: "x", LengthUnit: "yd", Strict: true, Lenient: true,
-		Columns: map[string]string{"lenght": "a", "length (kg)": "b"}}.Validate()
-	wantError(t, err, "encoding:", "delimiter:", "decimal:", "date_order:", "length_unit:", "strict:", `"lenght"`, `"length (kg)"`)
+		Columns: map[string]string{"lngth": "a", "length (kg)": "b"}}.Validate()
+	wantError(t, err, "encoding:", "delimiter:", "decimal:", "date_order:", "length_unit:", "strict:", `"lngth"`, `"length (kg)"`)
 }
 
 func TestNoHeadingMeansTwoColumns(t *testing.T) {

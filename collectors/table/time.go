@@ -25,13 +25,17 @@ func (t *table) surveyDates() *dateStyle {
 		return s
 	}
 	s.surveyed, s.orders = true, dayFirst|monthFirst|yearFirst
+	var swap swapSigns
+	defer swap.warn(t)
 	for row := range t.data() {
 		for _, b := range t.ordered {
 			if b.column.content != times {
 				continue
 			}
-			text := cellAt(row.Cells, b.index).Text
+			cell := cellAt(row.Cells, b.index)
+			text := cell.Text
 			m, ok := scanMoment(text)
+			swap.note(m, cell.Typed)
 			s.timedSerials = s.timedSerials || m.serial && m.hasClock
 			if !ok || !m.hasDate || m.plain || m.likelyOrders() == 0 || t.isClockColumn(b.column) && isClock(text) {
 				continue
@@ -45,6 +49,29 @@ func (t *table) surveyDates() *dateStyle {
 		}
 	}
 	return s
+}
+
+// swapSigns looks for the marks of a spreadsheet that opened day-first dates as month-first, or the reverse:
+// it swaps those that it can, and leaves the others as text.
+type swapSigns struct{ swappable, leftAsText, disproved bool }
+
+func (s *swapSigns) note(m moment, typed bool) {
+	switch {
+	case !m.hasDate:
+	case typed:
+		s.swappable = s.swappable || m.numbers[1] != m.numbers[2]
+		s.disproved = s.disproved || m.numbers[2] > 12
+	case !m.plain:
+		s.leftAsText = true
+		s.disproved = s.disproved || m.orders&dayFirst != 0 && m.orders&monthFirst != 0
+	}
+}
+
+func (s *swapSigns) warn(t *table) {
+	if s.swappable && s.leftAsText && !s.disproved {
+		t.warnf("%s: all dates after the 12th are text and all others are typed, so a spreadsheet may have swapped "+
+			"their day and month; check them against the original", t.name())
+	}
 }
 
 func (m moment) likelyOrders() dateOrder {
@@ -127,6 +154,10 @@ func (r *record) stamp(timeColumn, dateColumn *column) (s stamp, ok bool) {
 func (r *record) stampIn(c *column) stamp {
 	text := r.value(c)
 	if text == "" {
+		return stamp{}
+	}
+	if r.cell(c).Typed && strings.HasPrefix(text, "0.") {
+		r.failCell(c, "may be minutes or a fraction of a day; format the cell as a time")
 		return stamp{}
 	}
 	var m moment

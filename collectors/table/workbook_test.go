@@ -171,3 +171,11 @@ func TestWorkbookLimits(t *testing.T) {
 		wantError(t, err, "T1.csv: ", message)
 	}
 }
+
+func TestWorkbookWithSwappedDates(t *testing.T) {
+	day := func(d int) []any { return []any{time.Date(2007, 8, d, 0, 0, 0, 0, time.UTC), 1} }
+	b := newBook(t, []any{"date", "h2"}, day(2), []any{"28/8/2007", 2})
+	wantWarnings(t, mustHistory(t, b.bytes(), Options{}).Warnings, "may have swapped")
+	b = newBook(t, []any{"date", "h2"}, day(2), []any{"28/8/2007", 2}, day(30))
+	wantWarnings(t, mustHistory(t, b.bytes(), Options{}).Warnings)
+}
