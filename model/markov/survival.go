@@ -94,14 +94,20 @@ func (s *survival) daysUntil(threshold float64) float64 {
 			d, steps = next, steps+float64(uint64(1)<<k)
 		}
 	}
-	// Over the last step the curve is nearly straight, so a chord and one step of Newton's method finish it.
+	// Over the last step the curve is nearly straight, so a chord and Newton's method finish it.
 	rest := 0.0
 	if fall := d.sum() - d.times(s.rung(0)).sum(); fall > 0 {
 		rest = s.stepDays * min((d.sum()-threshold)/fall, 1)
 	}
-	d = s.advance(d, rest)
-	if slope := d.times(&s.rates).sum(); slope < 0 {
-		rest = min(max(rest-(d.sum()-threshold)/slope, 0), s.stepDays)
+	for range 4 {
+		next := s.advance(d, rest)
+		miss, slope := next.sum()-threshold, next.times(&s.rates).sum()
+		if slope < 0 {
+			rest = min(max(rest-miss/slope, 0), s.stepDays)
+		}
+		if math.Abs(miss) < 1e-6 { // The step just taken squares that.
+			break
+		}
 	}
 	return steps*s.stepDays + rest
 }
