@@ -1,11 +1,13 @@
 package main
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"gridrel/agent/snapshot"
 	"gridrel/internal/testenv"
 )
 
@@ -84,4 +86,20 @@ West,L,line,w,m,1,
 	if text := cliOK(t, "feeder", path, "--method", "cutset", "--feeder", "East"); !strings.Contains(text, "L + L (West)") {
 		t.Errorf("got:\n%s", text)
 	}
+}
+
+func TestAgentOnARing(t *testing.T) {
+	dir := t.TempDir()
+	config := testenv.WriteFile(t, dir, "config.yaml", fmt.Sprintf("networks: [{file: %q, method: cutset}]\nobserved_since: 2024-01-01\n", topologyExample("ring")))
+	// Half the customers are out, and only for the hour in which both ends of their ring are open.
+	cliOK(t, "import", "--config", config, testenv.WriteFile(t, dir, "outages.csv", `feeder,device,start,end
+Town,CB-A,2024-03-01 10:00,2024-03-01 14:00
+Town,CB-B,2024-03-01 11:00,2024-03-01 12:00
+Town,CB-C,2024-04-01 10:00,2024-04-01 14:00
+`))
+	s := cliJSON[snapshot.Snapshot](t, "report", "--config", config, "--at", "2024-07-01")
+	town := s.Feeder("Town")
+	testenv.Near(t, "observed SAIFI", *town.ObservedYTD.SAIFI, 0.5, 1e-12)
+	testenv.Near(t, "observed SAIDI", *town.ObservedYTD.SAIDIHours, 0.5, 1e-12)
+	testenv.Near(t, "design SAIFI", *town.Design.SAIFI, cliJSON[cutSetOutput](t, "feeder", topologyExample("ring"), "--method", "cutset").System.SAIFI, 1e-15)
 }

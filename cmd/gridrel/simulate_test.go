@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -129,5 +130,22 @@ func TestSimulateRefusals(t *testing.T) {
 		if stdout, stderr, code := cli(t, append([]string{"simulate"}, tt.args...)...); code != tt.code || stdout != "" || !strings.Contains(stderr, tt.want) {
 			t.Errorf("%q: exit %d, %q; want %d, %q", tt.args, code, stderr, tt.code, tt.want)
 		}
+	}
+}
+
+func TestSimulateOnLearnedRates(t *testing.T) {
+	config := testenv.WriteFile(t, t.TempDir(), "config.yaml", fmt.Sprintf(
+		"networks: [%q, {file: %q, method: cutset}]\nobserved_since: 2023-01-01\nfeeders: [{id: Bancar, limits: {saifi: 20}}]\n",
+		testenv.Case("bancar.csv"), topologyExample("ring")))
+	cliOK(t, "import", "--config", config, testenv.Case("bancar-trips-2023.csv"))
+	got := cliJSON[simulated](t, "simulate", "--config", config, "--at", "2023-12-31T23:59:59Z", "--years", "50000")
+	if len(got.Feeders) != 1 || !strings.Contains(strings.Join(got.Notes, " "), "Town") {
+		t.Fatalf("%d feeders, notes %q; want the ring left out by name", len(got.Feeders), got.Notes)
+	}
+	// RNEA gives 20.53 on these rates. It also counts the faults that come while the customers are out.
+	saifi := got.Feeders[0].SAIFI
+	testenv.Near(t, "SAIFI", saifi.Mean, 20.531138*(1-got.Feeders[0].SAIDI.Mean/8760), 4*saifi.StdErr)
+	if saifi.OverLimit.Limit != 20 {
+		t.Errorf("the limit is %g, want the feeder's own", saifi.OverLimit.Limit)
 	}
 }
