@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/prometheus/common/config"
@@ -47,7 +48,9 @@ func newReplayCommand() *cobra.Command {
 			settings.Password = config.Secret(os.Getenv(passwordVariable))
 		}
 		if err := settings.Validate(); err != nil {
-			return usageError{err}
+			keysAsFlags := strings.NewReplacer("mqtt.broker", "--broker", "mqtt.topic_prefix", "--topic-prefix", "mqtt.username", "--username",
+				"mqtt: password_file", "--password-file", "mqtt.tls", "the TLS flags")
+			return usageError{errors.New(keysAsFlags.Replace(err.Error()))}
 		}
 		in.now = time.Now()
 		events, err := in.history(cmd, paths...)

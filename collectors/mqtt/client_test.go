@@ -2,6 +2,7 @@ package mqtt
 
 import (
 	"context"
+	"io"
 	"log/slog"
 	"net"
 	"slices"
@@ -83,7 +84,7 @@ func (a *agent) events(kind event.Kind) (events []event.Event) {
 
 // rig runs a client against a broker that the test plays, packet by packet.
 type rig struct {
-	*testing.T
+	testing.TB
 	*agent
 	listener *net.TCPListener
 	client   *Client
@@ -91,14 +92,16 @@ type rig struct {
 	conn     net.Conn
 }
 
-func newRig(t *testing.T) *rig {
-	t.Parallel()
+func newRig(t testing.TB) *rig {
+	if t, ok := t.(*testing.T); ok {
+		t.Parallel()
+	}
 	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = listener.Close() })
-	r := &rig{T: t, agent: &agent{memory: map[string][]byte{}}, listener: listener}
+	r := &rig{TB: t, agent: &agent{memory: map[string][]byte{}}, listener: listener}
 	r.run("")
 	return r
 }
@@ -394,4 +397,25 @@ func TestWebSocketsAndTheNextAddress(t *testing.T) {
 	if got := r.client.Status().Broker; got != "ws://"+web {
 		t.Errorf("broker %s", got)
 	}
+}
+
+// BenchmarkClient measures a gas message from the socket to its acknowledgement, with a sink that stores nothing.
+func BenchmarkClient(b *testing.B) {
+	const inFlight, ackBytes = 1000, 4
+	r := newRig(b)
+	r.connect(false)
+	var burst strings.Builder
+	for id := range uint16(inFlight) {
+		p := packets.NewControlPacket(packets.Publish).(*packets.PublishPacket)
+		p.Qos, p.MessageID, p.TopicName, p.Payload = 1, id+1, "gridrel/dga/T1", []byte(gasMessage)
+		r.must(p.Write(&burst))
+	}
+	for b.Loop() {
+		_, err := io.WriteString(r.conn, burst.String())
+		r.must(err)
+		_, err = io.CopyN(io.Discard, r.conn, inFlight*ackBytes)
+		r.must(err)
+		r.locked(func() { r.committed = r.committed[:0] })
+	}
+	b.ReportMetric(float64(b.N*inFlight)/b.Elapsed().Seconds(), "msg/s")
 }

@@ -266,13 +266,14 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
+const gasMessage = `{"time":"2026-01-01T00:00:00Z","h2":41.5,"ch4":10,"c2h2":0,"c2h4":3.2,"c2h6":7,"co":310,"co2":2500}`
+
 func BenchmarkDecodeNativeGas(b *testing.B) {
 	d, err := newDecoder(new(DefaultConfig()), jakarta)
 	if err != nil {
 		b.Fatal(err)
 	}
-	m := Message{Topic: "gridrel/dga/T1", Received: arrival,
-		Payload: []byte(`{"time":"2026-01-01T00:00:00Z","h2":41.5,"ch4":10,"c2h2":0,"c2h4":3.2,"c2h6":7,"co":310,"co2":2500}`)}
+	m := Message{Topic: "gridrel/dga/T1", Received: arrival, Payload: []byte(gasMessage)}
 	b.ReportAllocs()
 	for b.Loop() {
 		out := point.Outcome{Received: arrival}
