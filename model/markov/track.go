@@ -70,17 +70,11 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 			end++
 		}
 		values = values[:0]
-		for n, r := range readings[i:end] {
-			values = append(values, r.ppm)
-			if r.ppm > p.peak {
-				p.peak = r.ppm
-			}
-			if first < current {
-				continue
-			}
-			if held := alarm.observe(t.bounds.Condition(r.ppm), len(t.points), p.lab && n == 0); held != t.alarm() {
-				t.stays = append(t.stays, stay{held, r.sample})
-			}
+		for _, r := range readings[i:end] {
+			values, p.peak = append(values, r.ppm), max(p.peak, r.ppm)
+		}
+		if first >= current {
+			t.follow(&alarm, readings[i:end], &p)
 		}
 		p.last, p.lab = int32(readings[end-1].sample), p.lab && end == i+1
 		p.day, p.ppm = (h.days[p.first]+h.days[p.last])/2, median(values)
@@ -91,6 +85,20 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 	}
 	t.recent = t.points[recent:]
 	return t
+}
+
+// follow extends the stays by the readings of p, which is to be the next point.
+func (t *track) follow(alarm *latch, readings []reading, p *point) {
+	worst := t.bounds.Condition(p.peak)
+	for n, r := range readings {
+		seen := t.bounds.Condition(r.ppm)
+		if held := alarm.observe(seen, len(t.points), p.lab && n == 0); held != t.alarm() {
+			t.stays = append(t.stays, stay{held, r.sample})
+		}
+		if seen == worst {
+			return // The day's other readings can change nothing.
+		}
+	}
 }
 
 // monitored reports whether a monitor gave the readings, or a run of them.
