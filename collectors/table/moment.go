@@ -106,7 +106,10 @@ func scanMoment(text string) (moment, bool) {
 	if m, ok := scanISO(text); ok {
 		return m, true
 	}
-	text = weekday.ReplaceAllString(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(text))), " "), "")
+	text = strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(text))), " ")
+	if text != "" && !isDigit(text[0]) {
+		text = weekday.ReplaceAllString(text, "")
+	}
 	if m, ok := scanCount(text); ok {
 		return m, true
 	}
@@ -159,6 +162,9 @@ func momentAt(t time.Time) moment {
 // scanCount reads a spreadsheet's days, or seconds or milliseconds since 1970.
 func scanCount(text string) (moment, bool) {
 	const firstSerial, lastSerial = 18264, 73050 // 1950 to 2099
+	if strings.ContainsAny(text, "-/: ") {
+		return moment{}, false
+	}
 	v, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 	switch {
 	case err != nil:

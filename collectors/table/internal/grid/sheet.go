@@ -117,7 +117,7 @@ func (r *sheetReader) fillMerged(area string) error {
 		return err
 	}
 	i, found := slices.BinarySearchFunc(r.rows, top, func(row Row, line int) int { return row.Line - line })
-	if !found || column > len(r.rows[i].Cells) {
+	if !found || column > len(r.rows[i].Cells) || r.rows[i].Cells[column-1].Text == "" {
 		return nil
 	}
 	cell := r.rows[i].Cells[column-1]
