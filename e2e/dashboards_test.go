@@ -136,7 +136,7 @@ func TestEveryDashboardQueryAnswersAndCountsAHotPairOnce(t *testing.T) {
 	demo := startDemoWithAnOutage(t, influx)
 	single := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{demo.Addr}, RuleFiles: ruleFiles()})
 	// One agent under two names is a hot pair whose figures agree exactly.
-	twin := strings.Replace(demo.Addr, "127.0.0.1", "localhost", 1)
+	twin := strings.Replace(demo.Addr, "127.0.0.1", "[::ffff:127.0.0.1]", 1)
 	pair := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{demo.Addr, twin}, RuleFiles: ruleFiles()})
 	pair.WaitValue(`count(gridrel_feeder_customers{feeder="Bancar"})`, 2, 0)
 

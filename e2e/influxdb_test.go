@@ -65,6 +65,18 @@ func TestTheBacklogOfSnapshotsIsBounded(t *testing.T) {
 	a.WaitMetric("gridrel_influxdb_pending_points", 2*4, 0)
 }
 
+func TestMadeUpTransformersStayOutOfInfluxDB(t *testing.T) {
+	db := testenv.StartInfluxDB(t)
+	_, broker := startEmbedded(t, t.TempDir(), "max_transformers: 3\ntransformers: [{id: listed}]\n"+db.Settings())
+	var wires []wire
+	for n := range 20 {
+		wires = append(wires, gasWire(fmt.Sprint("T", n), trafficStart, 0))
+	}
+	sendAll(t, broker, append(wires, gasWire("listed", trafficStart, 0))...)
+	db.WaitValue(`SELECT h2 FROM dga WHERE transformer = 'listed'`, 60.5, 0)
+	db.WaitValue(`SELECT count(h2) FROM dga`, 4, 0)
+}
+
 func TestLateAndVoidedEventsCorrectInfluxDB(t *testing.T) {
 	db := testenv.StartInfluxDB(t)
 	a, broker := startEmbedded(t, t.TempDir(), rbtsSettings()+db.Settings())

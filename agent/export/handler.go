@@ -42,7 +42,7 @@ func NewHandler(source Source, log *slog.Logger) http.Handler {
 		if err != nil {
 			log.Warn("some of the agent's own metrics are missing", "err", err)
 		}
-		format := expfmt.Negotiate(r.Header)
+		format := expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...)
 		w.Header().Set("Content-Type", string(format))
 		if err := now.write(w, format, families); err != nil {
 			log.Debug("a scrape ended early", "err", err)
