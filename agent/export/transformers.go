@@ -71,6 +71,12 @@ var transformerGauges = []gauge[markov.Report]{
 				f.timestamp(&r.Sampling.Next)
 			}
 		}},
+	{"gridrel_transformer_next_sample_by_monitor", "Whether an online monitor gives the next sample, so that nobody need take it.",
+		func(f *family, r *markov.Report) {
+			if r.Sampling != nil {
+				f.flag(&r.Sampling.ByMonitor)
+			}
+		}},
 	{"gridrel_transformer_fault_info", "Always 1, with the likely fault as a label: none for healthy oil.",
 		func(f *family, r *markov.Report) {
 			if r.Condition != nil {
@@ -87,7 +93,7 @@ var transformerGauges = []gauge[markov.Report]{
 		func(f *family, r *markov.Report) { f.flag(r.FastGassing) }},
 	{"gridrel_transformer_new_acetylene", "Whether acetylene has appeared, or stepped up.",
 		func(f *family, r *markov.Report) { f.flag(r.NewAcetylene) }},
-	{"gridrel_transformer_online", "Whether the samples come from an online monitor.",
+	{"gridrel_transformer_online", "Whether any gas is read by an online monitor.",
 		func(f *family, r *markov.Report) { f.flag(&r.Online) }},
 }
 

@@ -127,7 +127,8 @@ groups:
       - alert: TransformerSampleOverdue
         expr: |
           (time() - max by (area, transformer) (
-            last_over_time(gridrel_transformer_next_sample_timestamp_seconds[10m]) and last_over_time(gridrel_transformer_online[10m]) == 0))
+            last_over_time(gridrel_transformer_next_sample_timestamp_seconds[10m])
+            and last_over_time(gridrel_transformer_next_sample_by_monitor[10m]) == 0))
           / 86400 > 0
         labels: {severity: info}
         annotations:

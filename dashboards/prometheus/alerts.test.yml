@@ -189,6 +189,8 @@ tests:
       - {series: 'gridrel_transformer_online{transformer="T1", instance="b"}', values: 1x9}
       - {series: 'gridrel_transformer_online{transformer="T2", instance="a"}', values: 0x9}
       - {series: 'gridrel_transformer_online{transformer="T2", instance="b"}', values: 0x9}
+      - {series: 'gridrel_transformer_next_sample_by_monitor{transformer="T1", instance="a"}', values: 1x9}
+      - {series: 'gridrel_transformer_next_sample_by_monitor{transformer="T2", instance="a"}', values: 0x9}
       - {series: 'gridrel_transformer_last_sample_timestamp_seconds{transformer="T1", instance="a"}', values: -345600x4 300x4}
       - {series: 'gridrel_transformer_next_sample_timestamp_seconds{transformer="T1", instance="a"}', values: -259200x4 2592000x4}
       - {series: 'gridrel_transformer_last_sample_timestamp_seconds{transformer="T2", instance="a"}', values: -345600x4 300x4}
