@@ -155,12 +155,7 @@ func readInput[T any](cmd *cobra.Command, in *inputFlags, path string, read read
 	return value, err
 }
 
-// network reads a radial network, from a table or an OpenDSS model.
-func (in *inputFlags) network(cmd *cobra.Command, path string) (*network.Network, error) {
-	return in.networkWith(cmd, path, network.Options{})
-}
-
-// networkWith is network with options such as AllowLoops. --catalogue replaces their catalogue.
+// networkWith reads a table or an OpenDSS model, and builds it with the given options. --catalogue replaces their catalogue.
 func (in *inputFlags) networkWith(cmd *cobra.Command, path string, build network.Options) (*network.Network, error) {
 	if in.catalogue != "" {
 		var err error
@@ -190,7 +185,7 @@ func sideFile[T any](read reader[T]) reader[T] {
 			return value, warnings, err
 		}
 		if other, fewer, otherErr := read(path, o); otherErr == nil && (err != nil || len(fewer) < len(warnings)) {
-			return other, fewer, nil
+			value, warnings, err = other, fewer, nil
 		}
 		return value, warnings, err
 	}

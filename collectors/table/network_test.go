@@ -51,7 +51,7 @@ R;PBO;N0;NA;;;;;95;Tidak;;
 L;Saluran;NA;N2;300;A3CS;0,125;90;;;;
 P;Beban;N2;;;;;;;;1.200;1,5
 `,
-		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/año),Tiempo de reparación,Probabilidad de éxito,Supervisado,Clientes,Carga kW
+		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/año),Tiempo de reparación,Probabilidad de éxito,Supervisado,Usuarios,Carga kW
 T1,S,Fuente,,N0,,,,,,,,
 T1,R,Reconectador,N0,NA,,,,,95%,No,,
 T1,L,Línea,NA,N2,300 m,Cubierto,0.125,1:30,,,,
