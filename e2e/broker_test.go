@@ -256,3 +256,21 @@ func TestReplayGivesWhatImportGives(t *testing.T) {
 		t.Errorf("with no broker: %s", p.Output())
 	}
 }
+
+// BenchmarkEmbeddedBroker measures one gateway's messages into the journal, by how many it keeps in flight.
+func BenchmarkEmbeddedBroker(b *testing.B) {
+	for _, window := range []int{1, 1000} {
+		b.Run(fmt.Sprint("window=", window), func(b *testing.B) {
+			a, broker := startEmbedded(b, b.TempDir(), rbtsSettings())
+			sent, batch := 0, 500+5*window
+			for b.Loop() {
+				if left := sendWindow(broker, mixedWires(sent, sent+batch), window); len(left) > 0 {
+					b.Fatalf("%d messages were not acknowledged", len(left))
+				}
+				sent += batch
+				a.WaitMetric(`gridrel_messages_total{result="stored"}`, float64(sent), 0)
+			}
+			b.ReportMetric(float64(sent)/b.Elapsed().Seconds(), "msg/s")
+		})
+	}
+}
