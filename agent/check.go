@@ -1,10 +1,13 @@
 package agent
 
 import (
+	"context"
 	"fmt"
 
 	"gridrel/agent/config"
+	"gridrel/agent/journal"
 	"gridrel/model/event"
+	"gridrel/model/network"
 )
 
 // Checked describes settings whose networks have been read.
@@ -22,6 +25,18 @@ type Checked struct {
 func Check(cfg *config.Config) (*Checked, error) {
 	g, err := loadGrid(cfg)
 	return &Checked{Feeders: len(g.feeders), Customers: g.customers, Notes: g.notes, grid: g}, err
+}
+
+// Networks returns the networks that have any of this agent's feeders.
+func (c *Checked) Networks() []*network.Network { return c.grid.networks }
+
+// Open opens the journal, which it creates if there is none.
+func (c *Checked) Open(ctx context.Context) (*Fleet, error) {
+	j, err := journal.Open(ctx, c.grid.cfg.DataDir)
+	if err != nil {
+		return nil, err
+	}
+	return newFleet(c.grid, j), nil
 }
 
 // Remark says why an event would not count in this agent's figures, or returns "" if it would.

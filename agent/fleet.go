@@ -25,17 +25,13 @@ type Fleet struct {
 	basis atomic.Pointer[basis]
 }
 
-// OpenFleet loads the networks and opens the journal, which it creates if there is none.
+// OpenFleet is Check and then Open.
 func OpenFleet(ctx context.Context, cfg *config.Config) (*Fleet, error) {
-	g, err := loadGrid(cfg)
+	checked, err := Check(cfg)
 	if err != nil {
 		return nil, err
 	}
-	j, err := journal.Open(ctx, cfg.DataDir)
-	if err != nil {
-		return nil, err
-	}
-	return newFleet(g, j), nil
+	return checked.Open(ctx)
 }
 
 func newFleet(g *grid, j *journal.Journal) *Fleet {

@@ -34,25 +34,31 @@ func newImportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		in.zone, in.now = cfg.Timezone.Location(), time.Now()
+		checked, err := agent.Check(cfg)
+		if err != nil {
+			return err
+		}
+		in.zone, in.now, in.networks = cfg.Timezone.Location(), time.Now(), checked.Networks()
 		events, err := in.history(cmd, slices.DeleteFunc(slices.Clone(paths), isSQLite)...)
 		if err != nil {
 			return err
 		}
-		return useFleet(cmd, cfg, func(fleet *agent.Fleet) error {
-			progress := render.NewProgress(cmd.ErrOrStderr(), "storing")
-			result, err := fleet.Import(cmd.Context(), events, progress.Update)
-			progress.Done()
-			for _, path := range paths {
-				if err == nil && isSQLite(path) {
-					err = importJournal(cmd, fleet, path, &result)
-				}
+		fleet, err := checked.Open(cmd.Context())
+		if err != nil {
+			return err
+		}
+		progress := render.NewProgress(cmd.ErrOrStderr(), "storing")
+		result, err := fleet.Import(cmd.Context(), events, progress.Update)
+		progress.Done()
+		for _, path := range paths {
+			if err == nil && isSQLite(path) {
+				err = importJournal(cmd, fleet, path, &result)
 			}
-			if err != nil {
-				return err
-			}
-			return printImported(cmd, result, asJSON)
-		})
+		}
+		if err := errors.Join(err, fleet.Close()); err != nil {
+			return err
+		}
+		return printImported(cmd, result, asJSON)
 	}
 	return cmd
 }

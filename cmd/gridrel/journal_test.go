@@ -131,3 +131,11 @@ func TestAJournalOfFormat1OpensWhole(t *testing.T) {
 		t.Errorf("%+v, of %d events", again, s.Journal.Events)
 	}
 }
+
+func TestImportMatchesNamesToTheNetworkWhateverTheirCase(t *testing.T) {
+	config := bancarConfig(t)
+	log := testenv.WriteFile(t, t.TempDir(), "log.csv", "feeder,device,start,end\nBANCAR,pmt,2023-02-01 10:00,2023-02-01 12:00\n")
+	cliOK(t, "import", "--config", config, log)
+	s := cliJSON[snapshot.Snapshot](t, "report", "--config", config, "--at", "2023-03-01")
+	testenv.Near(t, "SAIDI", *s.Feeder("Bancar").ObservedYTD.SAIDIHours, 2, 1e-9)
+}

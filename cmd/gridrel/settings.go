@@ -35,33 +35,20 @@ func journalExists(cfg *config.Config) bool {
 	return !errors.Is(err, fs.ErrNotExist)
 }
 
-// writeFleet calls use with the networks and the journal of a settings file. It creates the journal if need be.
-func writeFleet(cmd *cobra.Command, configPath string, use func(*agent.Fleet) error) error {
-	cfg, err := loadSettings(configPath)
-	if err != nil {
-		return err
-	}
-	return useFleet(cmd, cfg, use)
-}
-
-// readFleet is writeFleet for a command that only reads. Where there is no journal it lends an
-// empty one, because creating the real one would start the time that counts as watched.
+// readFleet calls use with the networks and the journal of a settings file. Where there is no journal it
+// lends an empty one, because creating the real one would start the time that counts as watched.
 func readFleet(cmd *cobra.Command, configPath string, use func(*agent.Fleet) error) error {
 	cfg, err := loadSettings(configPath)
 	if err != nil {
 		return err
 	}
-	if journalExists(cfg) {
-		return useFleet(cmd, cfg, use)
+	if !journalExists(cfg) {
+		printNotes(cmd, "warning", []string{"there is no journal at " + journalPath(cfg) + " yet, and so no events"})
+		if cfg.DataDir, err = os.MkdirTemp("", "gridrel-"); err != nil {
+			return err
+		}
+		defer func() { _ = os.RemoveAll(cfg.DataDir) }() // At worst an empty journal stays among the temporary files.
 	}
-	printNotes(cmd, "warning", []string{"there is no journal at " + journalPath(cfg) + " yet, and so no events"})
-	if cfg.DataDir, err = os.MkdirTemp("", "gridrel-"); err != nil {
-		return err
-	}
-	return errors.Join(useFleet(cmd, cfg, use), os.RemoveAll(cfg.DataDir))
-}
-
-func useFleet(cmd *cobra.Command, cfg *config.Config, use func(*agent.Fleet) error) error {
 	fleet, err := agent.OpenFleet(cmd.Context(), cfg)
 	if err != nil {
 		return err
