@@ -3,7 +3,6 @@ package journal
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"slices"
 	"time"
 
@@ -60,9 +59,6 @@ func scanAsset(rows *sql.Rows) (a Asset, err error) {
 	return a, err
 }
 
-// retracted selects the ids that are void, among those of the asset ?1.
-const retracted = "SELECT subject FROM voids WHERE asset = ?1 GROUP BY subject HAVING count(*) % 2"
-
 // History appends an asset's events to into, in time order and without their ids.
 // It leaves out void entries and what they retract.
 func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
@@ -70,28 +66,21 @@ func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) 
 	return into, j.fail(err)
 }
 
+// SQLite joins an asset's records itself, straight from the index: fetching them row by row takes
+// several times as long. Only an asset with void entries pays for the filter.
+const (
+	joinRecords   = "SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE asset = a.id"
+	selectHistory = `SELECT CASE WHEN EXISTS (SELECT 1 FROM voids WHERE asset = a.id)
+			THEN (` + joinRecords + ` AND id NOT IN (SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2))
+			ELSE (` + joinRecords + `) END
+		FROM assets a WHERE transformer = ? AND name = ?`
+)
+
 func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	// SQLite joins the records itself, straight from the index: fetching them row by row takes
-	// several times as long. Only an asset with void entries pays for the filter.
-	const joined = "SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE asset = ?1"
-	ctx = context.WithoutCancel(ctx)
-	var assetID int64
-	var hasVoids bool
-	err := j.reader.QueryRowContext(ctx, "SELECT id, EXISTS (SELECT 1 FROM voids WHERE asset = assets.id) FROM assets WHERE transformer = ? AND name = ?",
-		asset.Transformer, asset.Name).Scan(&assetID, &hasVoids)
-	if errors.Is(err, sql.ErrNoRows) {
-		return into, nil
-	} else if err != nil {
-		return nil, err
-	}
-	query := joined
-	if hasVoids {
-		query += " AND id NOT IN (" + retracted + ")"
-	}
-	rows, err := j.reader.QueryContext(ctx, query, assetID)
+	rows, err := j.selectHistory.QueryContext(context.WithoutCancel(ctx), asset.Transformer, asset.Name)
 	if err != nil {
 		return nil, err
 	}
@@ -109,8 +98,9 @@ func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) 
 func readHistory(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
 	start := len(into)
 	for len(records) > 0 {
-		into = append(into, event.Event{Asset: asset})
+		into = append(into, event.Event{})
 		e := &into[len(into)-1]
+		e.Asset = asset
 		if records, err = readRecord(records, e); err != nil {
 			return nil, err
 		}

@@ -42,6 +42,8 @@ type Journal struct {
 	created time.Time
 	// reader cannot write, and writer connects on first use, so a refused file stays as it was.
 	reader, writer *sql.DB
+	// selectHistory is prepared once, as parsing it would cost as much as running it for a feeder.
+	selectHistory *sql.Stmt
 }
 
 // Open opens the journal in dir, and creates both, private to their owner, if they are missing.
@@ -74,6 +76,10 @@ func OpenFile(ctx context.Context, path string) (*Journal, error) {
 	err = j.identify(ctx)
 	if err == nil && info.Size() <= checkOnOpenBytes {
 		err = j.checkPages(ctx)
+	}
+	if err == nil {
+		j.selectHistory, err = j.reader.PrepareContext(ctx, selectHistory)
+		err = j.fail(err)
 	}
 	if err != nil {
 		return nil, errors.Join(err, j.Close())

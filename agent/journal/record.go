@@ -148,18 +148,23 @@ func (f *fields) bytes(n uint64) []byte {
 
 func (f *fields) readGas(e *event.Event) {
 	e.Source, e.Gather = dga.Source(f.number()), time.Duration(f.number())
+	// A full recomputation spends much of its time in this loop, hence the local slice.
+	b := f.rest
 	for g := range dga.TDCG {
-		switch tag := f.number(); tag {
-		case tagAbsent:
-		case tagBelowDetection:
+		tag, n := binary.Uvarint(b)
+		switch {
+		case n <= 0 || tag == tagFloat && len(b) < n+8:
+			f.short = true
+			return
+		case tag >= tagHundredths:
+			e.Gases.Set(g, float64(int64(tag-tagHundredths))/100)
+		case tag == tagBelowDetection:
 			e.Gases.SetBelowDetection(g)
-		case tagFloat:
-			if b := f.bytes(8); b != nil {
-				e.Gases.Set(g, math.Float64frombits(binary.BigEndian.Uint64(b)))
-			}
-		default:
-			e.Gases.Set(g, float64(tag-tagHundredths)/100)
+		case tag == tagFloat:
+			e.Gases.Set(g, math.Float64frombits(binary.BigEndian.Uint64(b[n:])))
+			n += 8
 		}
+		b = b[n:]
 	}
 }
 
