@@ -146,7 +146,8 @@ func checkDeb(t *testing.T, deb, arch string) {
 	output(t, gridrel("check", "--config", filepath.Join(root, strings.TrimSpace(read(t, filepath.Join(root, "DEBIAN/conffiles"))))))
 	demoRuns(t, gridrel)
 
-	const completeSimu = `. /usr/share/bash-completion/bash_completion; . usr/share/bash-completion/completions/gridrel
+	// The real compopt works only at a prompt.
+	const completeSimu = `compopt() { :; }; . /usr/share/bash-completion/bash_completion; . usr/share/bash-completion/completions/gridrel
 		COMP_WORDS=(gridrel simu) COMP_CWORD=1 COMP_LINE='gridrel simu' COMP_POINT=12; __start_gridrel; echo "${COMPREPLY[@]}"`
 	path := "PATH=" + filepath.Dir(program) + ":" + os.Getenv("PATH")
 	if got := output(t, command(root, []string{path}, "bash", "-c", completeSimu)); got != "simulate\n" {
