@@ -249,7 +249,7 @@ func (a *Agent) runFeeds(ctx context.Context) error {
 		settings = a.broker.ClientConfig(settings)
 	}
 	client, err := mqtt.NewClient(settings, mqtt.Options{
-		Sink: a.intake, Memory: a.journal, Location: cfg.Timezone.Location(), Log: a.log, Now: a.clock.Now,
+		Sink: a.intake, Memory: a.journal, Location: cfg.Timezone.Location(), Log: a.log, Now: a.clock.Now, OwnBroker: a.broker != nil,
 	})
 	if err != nil {
 		return err

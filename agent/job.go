@@ -101,11 +101,11 @@ func (e *engine) finish(j *job) error {
 		}
 		return nil
 	}
+	if j.err != nil {
+		j.outcome = outcome{}
+	}
 	e.record(j.assets, &j.outcome, j.err)
 	e.ledger.advanceTo(j.basis.at)
-	if j.err != nil {
-		return nil
-	}
 	if changes := j.outcome.changes; !changes.IsZero() {
 		e.backlog.setAlarm(first, time.Now().Add(max(changes.Sub(e.now()), restTime)))
 	}

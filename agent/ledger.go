@@ -32,7 +32,7 @@ func newLedger() *ledger {
 	return &ledger{daily: map[string][]outage.DayTotal{}, fleetDaily: map[outage.Day]float64{}}
 }
 
-// record replaces what is known of the assets. One that failed loses its figures rather than keep old ones.
+// record replaces what is known of the assets. One that failed has an empty outcome: it loses its figures rather than keep old ones.
 func (l *ledger) record(assets []journal.Asset, o *outcome, err error) {
 	for i, a := range assets {
 		failure := snapshot.Failure{Kind: kindOf(a), ID: a.Name}
@@ -42,12 +42,12 @@ func (l *ledger) record(assets []journal.Asset, o *outcome, err error) {
 		l.failures.put(failure.Kind+" "+a.Name, failure, err != nil)
 		switch {
 		case a.Transformer:
-			l.transformers.put(a.Name, o.transformer, err == nil && o.transformer != nil)
-		case err == nil && o.feeders != nil:
+			l.transformers.put(a.Name, o.transformer, o.transformer != nil)
+		case o.feeders != nil:
 			report := o.feeders[i].Report // A copy, so that the outages beside it can be freed.
 			l.feeders.put(a.Name, &report, true)
 			l.setDaily(a.Name, o.feeders[i].Daily)
-		case err == nil && o.unknown != nil:
+		case o.unknown != nil:
 			l.unknown.put(a.Name, *o.unknown, true)
 		default:
 			l.feeders.put(a.Name, nil, false)

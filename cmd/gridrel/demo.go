@@ -72,13 +72,15 @@ func runDemo(cmd *cobra.Command, dir string, flags demoFlags) error {
 	group.Go(func() error { return a.Run(ctx) })
 	group.Go(func() error {
 		err := publishDemo(ctx, a, d)
-		if ctx.Err() != nil {
-			return nil // Stopped by the user, or by the agent's own error.
+		if err == nil {
+			return printDemo(cmd.OutOrStdout(), a, d)
 		}
-		if err != nil {
+		select {
+		case <-ctx.Done():
+			return nil // Stopped by the user, or by the agent's own error.
+		default:
 			return err
 		}
-		return printDemo(cmd.OutOrStdout(), a, d)
 	})
 	return errors.Join(group.Wait(), a.Close())
 }

@@ -16,7 +16,7 @@ func TestWrongReadingAndOutputFlags(t *testing.T) {
 		"--date-order dym":                  `--date-order: "dym"`,
 		"--decimal dot":                     `--decimal: "dot"`,
 		"--column start":                    "NAME=HEADING",
-		"--column strt=x":                  `--column: "strt"`,
+		"--column strt=x":                   `--column: "strt"`,
 		"--timezone Java":                   `--timezone "Java"`,
 		"--from 1/2/2023":                   `--from "1/2/2023"`,
 		"--from 2023-02-01 --to 2023-01-01": "--from: must be before",

@@ -25,6 +25,8 @@ type Options struct {
 	// Now gives times of arrival. It defaults to time.Now.
 	Now func() time.Time
 	Log *slog.Logger
+	// OwnBroker says that the broker runs only while this process does, and so queued nothing while it was away.
+	OwnBroker bool
 }
 
 // Status is the state of a client's connections. With Sparkplug there are two, and both must be up.

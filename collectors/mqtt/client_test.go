@@ -90,6 +90,8 @@ type rig struct {
 	client   *Client
 	stop     func()
 	conn     net.Conn
+	// ownBroker is that option, for the next run.
+	ownBroker bool
 }
 
 func newRig(t testing.TB) *rig {
@@ -111,7 +113,7 @@ func (r *rig) run(settings string) {
 	if c.UsesEmbedded() {
 		c.Broker = Brokers{r.listener.Addr().String()}
 	}
-	client, err := NewClient(c, Options{Sink: r.agent, Memory: r.agent, Now: r.now, Log: slog.New(slog.NewTextHandler(r.Output(), nil))})
+	client, err := NewClient(c, Options{Sink: r.agent, Memory: r.agent, Now: r.now, OwnBroker: r.ownBroker, Log: slog.New(slog.NewTextHandler(r.Output(), nil))})
 	if err != nil {
 		r.Fatal(err)
 	}
@@ -365,6 +367,33 @@ func TestALongWaitForTheFirstSubscriptionIsAGap(t *testing.T) {
 	r.grant(1)
 	testenv.WaitUntil(r, "subscribed", func() bool { return r.client.Status().Subscribed })
 	r.expectGap(began, time.Minute)
+}
+
+func TestALongAbsenceIsAGapOnlyIfTheBrokerWasAwayToo(t *testing.T) {
+	for name, c := range map[string]struct {
+		away, gap time.Duration
+		ownBroker bool
+	}{
+		"an outside broker": {time.Hour, 0, false},
+		"a restart":         {time.Minute, 0, true},
+		"a long absence":    {time.Hour, time.Hour, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			r.connect(false)
+			r.stop()
+			r.drain()
+			r.ownBroker = c.ownBroker
+			r.ahead.Add(int64(c.away))
+			r.run("")
+			r.connect(true)
+			var unwatched time.Duration
+			for _, gap := range r.events(event.Gap) {
+				unwatched += gap.Until.Sub(gap.Time)
+			}
+			testenv.Near(t, "minutes of gap", unwatched.Minutes(), c.gap.Minutes(), 0.5)
+		})
+	}
 }
 
 func TestARefusedOrDowngradedSubscriptionIsNotReady(t *testing.T) {

@@ -22,6 +22,8 @@ const (
 	sessionKey = "mqtt/session"
 	// startUp is how long the very first subscription may take without leaving a gap, as a stack's parts start in any order.
 	startUp = time.Minute
+	// briefAbsence is how long gateways are trusted to hold their messages for a broker that is away with the agent.
+	briefAbsence = 5 * time.Minute
 )
 
 // sessionState is what the next run must know about the session at the broker.
@@ -72,7 +74,8 @@ func (s *session) recall(ctx context.Context) error {
 	}
 	// Where topics have moved, what was sent to the new ones while we were away was not queued.
 	moved := len(without(s.state.Filters, s.filters)) > 0 && len(without(s.filters, s.state.Filters)) > 0
-	if moved || s.state.ClientID != s.clientID {
+	unheard := s.OwnBroker && s.Now().Sub(s.state.Good) > briefAbsence
+	if moved || unheard || s.state.ClientID != s.clientID {
 		s.state.ClientID = s.clientID
 		s.lose()
 	}

@@ -21,8 +21,9 @@ const (
 	assumedStart    = 14 * time.Hour
 	assumedDuration = 45 * time.Minute
 
-	// Feeder is well under its limit until its Breaker trips.
-	Feeder  = "F1"
+	// Feeder is well under its limit.
+	Feeder = "F1"
+	// Breaker is at the head of Feeder.
 	Breaker = "CB1"
 	// Trips is the number of trips in TripsFile.
 	Trips = 3
