@@ -31,6 +31,7 @@ func newReplayCommand() *cobra.Command {
 	in := addInputFlags(cmd, historyInput)
 	settings := mqtt.DefaultConfig()
 	f := cmd.Flags()
+	f.Lookup("timezone").Usage = "`ZONE` of times that state none (default: that of the agent which gets them)"
 	f.StringArrayVar((*[]string)(&settings.Broker), "broker", nil, "the broker's `URL`, such as tcp://127.0.0.1:1883; repeat it for a cluster's nodes")
 	f.StringVar(&settings.TopicPrefix, "topic-prefix", settings.TopicPrefix, "`TOPIC` with which the native topics begin")
 	f.StringVar(&settings.Username, "username", "", "user `NAME` at the broker")
@@ -52,7 +53,7 @@ func newReplayCommand() *cobra.Command {
 				"mqtt: password_file", "--password-file", "mqtt.tls", "the TLS flags")
 			return usageError{errors.New(keysAsFlags.Replace(err.Error()))}
 		}
-		in.now = time.Now()
+		in.now, in.zone = time.Now(), mqtt.Zoneless
 		events, err := in.history(cmd, paths...)
 		if err != nil {
 			return err

@@ -20,6 +20,9 @@ import (
 // window is how many messages may await the broker's acknowledgement.
 const window = 100
 
+// Zoneless marks the times that a Publisher sends with no zone, for the agent to take in its own.
+var Zoneless = time.FixedZone("zoneless", 0)
+
 // Publisher sends events on the native topics at QoS 1, over one connection.
 type Publisher struct {
 	// PerSecond limits the rate of messages if it is above 0. A broker drops what overflows a subscriber's queue.
@@ -153,9 +156,13 @@ func encodeOne(topic string, e event.Event) (Message, error) {
 	case event.Maintenance:
 		body.ResetsGases = &e.ResetsGases
 	case event.Outage:
-		if body.End, body.Ordinal = e.Until, e.Ordinal; e.DateOnly {
-			body.Time = e.Time.Format(time.DateOnly)
-		}
+		body.End, body.Ordinal = e.Until, e.Ordinal
+	}
+	// What the file left to the agent's zone is sent so, or a replay and an import of it would be two events.
+	if e.DateOnly {
+		body.Time = e.Time.Format(time.DateOnly)
+	} else if e.Time.Location() == Zoneless {
+		body.Time = e.Time.Format("2006-01-02T15:04:05.999999999")
 	}
 	payload, err := json.Marshal(body)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
@@ -50,6 +51,8 @@ type session struct {
 	saved   time.Time
 	unsaved bool
 	current *progress
+	// missedNothing says that the broker has kept the session and all its filters, and so queued every change.
+	missedNothing atomic.Bool
 
 	// handling is held while a message is on its way to the sink.
 	handling sync.Mutex
@@ -139,6 +142,7 @@ func (s *session) Prepare(ctx context.Context) (link.Session, error) {
 	}
 	p, away := new(progress), &absence{from: s.state.Good, until: s.Now(), marked: map[string]bool{}}
 	s.current = p
+	s.missedNothing.Store(false)
 	return link.Session{Persistent: true, Handle: func(ctx context.Context, m paho.Message) { s.handle(ctx, m, p, away) }}, nil
 }
 
@@ -155,6 +159,9 @@ func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away 
 	var own time.Time
 	if !m.Retained() {
 		own = ownTime(out.Events, received)
+	} else if m.Qos() > 0 && s.missedNothing.Load() {
+		// We have had this state, and perhaps a later one that it would undo. At QoS 0 it was not queued, and may be news.
+		out.Events = slices.DeleteFunc(out.Events, func(e event.Event) bool { return e.Retained })
 	}
 	if queued {
 		out.Events = away.mark(out.Events, received)
@@ -209,6 +216,7 @@ func (s *session) Serve(ctx context.Context, c *link.Connection) error {
 
 // subscribe reports whether every filter was granted. The others go on delivering meanwhile.
 func (s *session) subscribe(ctx context.Context, c *link.Connection) (bool, error) {
+	s.missedNothing.Store(c.Resumed && !s.state.Lost && len(without(s.filters, s.state.Filters)) == 0)
 	refused, err := c.Subscribe(s.filters, 1)
 	if err != nil {
 		return false, err

@@ -56,7 +56,7 @@ func (r *record) outageEnd(start, end stamp) time.Time {
 		if ok && (hours < 0 || hours > longestH) {
 			r.failCell(colDuration, "is negative, or longer than a year")
 		} else if ok && start.timed {
-			return began.Add(time.Duration(hours * float64(time.Hour)).Round(time.Millisecond)).In(r.options.location())
+			return began.Add(time.Duration(hours * float64(time.Hour)).Round(time.Millisecond))
 		} else if ok {
 			r.warnOnce("untimed", "the start has no time of day, so the outage counts as sustained and of unknown length")
 		}
@@ -86,17 +86,18 @@ func (r *record) outageEnd(start, end stamp) time.Time {
 	return ended
 }
 
-// numberDateOnly tells apart equal rows that have no time of day: they are so many outages on that day.
+// numberDateOnly tells apart a device's rows of one day that have no time of day: they are so many outages.
+// The cause is left out, so that a later export which fills it in tells of the same ones.
 func numberDateOnly(events []event.Event) {
 	type row struct {
-		feeder, device, cause string
-		day                   int64
-		planned               bool
+		feeder, device string
+		day            int64
+		planned        bool
 	}
 	seen := map[row]int{}
 	for i := range events {
 		if e := &events[i]; e.Kind == event.Outage && e.DateOnly {
-			k := row{e.Asset, e.Device, e.Cause, e.Time.Unix(), e.Planned}
+			k := row{e.Asset, e.Device, e.Time.Unix(), e.Planned}
 			e.Ordinal = seen[k]
 			seen[k]++
 		}

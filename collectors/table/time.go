@@ -195,7 +195,8 @@ func (s stamp) time() time.Time {
 	return t
 }
 
-// when returns a row's time, which it must have, and warns of one that is in doubt.
+// when returns a row's time, which it must have, in the zone that the row states or else the options',
+// and warns of one that is in doubt.
 func (r *record) when(s stamp, c *column) (time.Time, bool) {
 	if s.day.IsZero() {
 		if len(r.causes) == 0 && r.stop == nil {
@@ -210,7 +211,7 @@ func (r *record) when(s stamp, c *column) (time.Time, bool) {
 	if r.options.Now.IsZero() && t.After(r.tomorrow) {
 		r.warnOnce("future", "%s %s is in the future", c.name, t.Format(time.DateOnly))
 	}
-	return t.In(r.options.location()), true
+	return t, true
 }
 
 func sameClock(a, b time.Time) bool { return a.Hour() == b.Hour() && a.Minute() == b.Minute() }

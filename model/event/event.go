@@ -84,9 +84,10 @@ type Event struct {
 	// Retained marks a state that the broker replayed with no time of its own. Time is
 	// its arrival; it tells the position, but not when it began nor that the feed is alive.
 	Retained bool
-	// DateOnly marks a Time that is the start of a day, because the log gave no more.
+	// DateOnly marks a Time that is the start of a day, because the file gave no more.
+	// The journal keeps it only on an Outage.
 	DateOnly bool
-	// Ordinal tells apart otherwise equal date-only rows of one file: 0, 1, 2 and so on.
+	// Ordinal tells apart one file's date-only rows of one device and day: 0, 1, 2 and so on.
 	Ordinal int
 
 	Gases  dga.Gases

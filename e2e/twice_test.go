@@ -1,0 +1,43 @@
+package e2e
+
+import (
+	"fmt"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"gridrel/internal/testenv"
+)
+
+func TestAReplayAndAnImportOfOneFileAreTheSameEvents(t *testing.T) {
+	dir := t.TempDir()
+	a, broker := startEmbedded(t, dir, "timezone: Asia/Jakarta\n")
+	file := testenv.WriteFile(t, dir, "T1.csv", "time,h2\n2024-01-01,1\n2024-02-01 10:00,2\n2024-03-01T10:00:00Z,3\n2024-04-01T10:00:00+02:00,4\n")
+	testenv.Gridrel(t, "replay", file, "--broker", "tcp://"+broker)
+	a.WaitMetric("gridrel_journal_events", 4, 0)
+	if out := testenv.Gridrel(t, "import", "--config", a.Config, file); !strings.HasPrefix(out, "0 stored, 4 already") {
+		t.Errorf("got %s", out)
+	}
+}
+
+func TestARetainedStateDoesNotUndoALaterOneAtARestart(t *testing.T) {
+	const out = `gridrel_feeder_customers_out{feeder="F1"}`
+	broker := testenv.StartMosquitto(t)
+	a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("mqtt: {broker: %q}\n", broker.URL))
+	a.WaitReady()
+	retain(t, broker.Addr, "gridrel/scada/F1/CB1", `{"state": "closed"}`)
+	sendAll(t, broker.Addr, wire{"gridrel/scada/F1/CB1", `{"state": "open"}`})
+	a.WaitMetric(out, 652, 0)
+	a.Stop()
+	a.Restart()
+	a.WaitMetric(`gridrel_messages_total{result="ignored"}`, 1, 0)
+	a.WaitMetric(out, 652, 0)
+}
+
+func retain(t *testing.T, addr, topic, payload string) {
+	t.Helper()
+	command := exec.Command(testenv.Tool(t, "mosquitto_pub"), "-L", "mqtt://"+addr+"/"+topic, "-q", "1", "-r", "-m", payload)
+	if testenv.Start(t, command).Wait() != 0 {
+		t.Fatal("mosquitto_pub failed")
+	}
+}
