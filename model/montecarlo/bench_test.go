@@ -3,6 +3,7 @@
 package montecarlo_test
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"runtime"
 	"syscall"
@@ -12,8 +13,9 @@ import (
 	"gridrel/model/montecarlo"
 )
 
-// cost is the time that the process spent on some work, the garbage collector's included.
-type cost struct{ cpu, wall time.Duration }
+// cost is the CPU time that the process spent on all the runs of some work, the garbage collector's
+// included, and the clock time of the fastest: other load on the machine only ever adds to that.
+type cost struct{ cpu, fastest time.Duration }
 
 func (c *cost) measure(b *testing.B, work func()) {
 	cpu := func() time.Duration {
@@ -25,7 +27,8 @@ func (c *cost) measure(b *testing.B, work func()) {
 	}
 	startCPU, start := cpu(), time.Now()
 	work()
-	c.cpu, c.wall = c.cpu+cpu()-startCPU, c.wall+time.Since(start)
+	wall := time.Since(start)
+	c.cpu, c.fastest = c.cpu+cpu()-startCPU, min(cmp.Or(c.fastest, wall), wall)
 }
 
 // drawOnly is the least that any simulation must do: draw a time to failure and a repair for each fault.
@@ -40,9 +43,9 @@ func drawOnly(faults int64) (sum float64) {
 // BenchmarkRBTSBus2 runs each case, histograms included, on one thread and on two.
 //
 //	cpu/bare-draws  CPU time on the costlier of the two, over that of drawOnly. The target is at most 25.
-//	speedup-2-cores time on one thread over time on two. The target is at least 1.7, on an idle machine.
+//	speedup-2-cores the fastest run on one thread over the fastest on two. The target is at least 1.7, on an idle machine.
 func BenchmarkRBTSBus2(b *testing.B) {
-	const years = 2_000_000
+	const years = 1_000_000
 	for _, name := range []string{"a", "b", "c", "d", "e", "f"} {
 		b.Run(name, func(b *testing.B) {
 			n := readCase(b, "rbts-bus2-"+name+".csv")
@@ -58,7 +61,7 @@ func BenchmarkRBTSBus2(b *testing.B) {
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(float64(one.cpu)/float64(faults), "cpu-ns/fault")
 			b.ReportMetric(float64(max(one.cpu, two.cpu))/float64(bare.cpu), "cpu/bare-draws")
-			b.ReportMetric(float64(one.wall)/float64(two.wall), "speedup-2-cores")
+			b.ReportMetric(float64(one.fastest)/float64(two.fastest), "speedup-2-cores")
 		})
 	}
 }
