@@ -146,7 +146,7 @@ func (g *grid) share(events []event.Event) []event.Event {
 		return events
 	}
 	return slices.DeleteFunc(events, func(e event.Event) bool {
-		return !g.owns(journal.Asset{Name: e.Asset, Transformer: e.Kind.OfTransformer()})
+		return !g.owns(journal.AssetOf(&e))
 	})
 }
 

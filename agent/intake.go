@@ -21,6 +21,8 @@ const (
 	queuedMessages = 2048
 	batchEvents    = 10_000
 	longestRetry   = 2 * time.Second
+	// toleratedLead is how far a sender's clock may run ahead without remark.
+	toleratedLead = 5 * time.Minute
 )
 
 var errIntakeStopped = errors.New("the agent is stopping")
@@ -46,6 +48,7 @@ type intake struct {
 type message struct {
 	// received is zero for what is not a message of a feed, and so is not counted.
 	received time.Time
+	topic    string
 	events   []event.Event
 	reject   *journal.Reject
 	ack      func()
@@ -66,7 +69,7 @@ func (in *intake) Submit(ctx context.Context, d collectors.Delivery) error {
 		d.Received = time.Now()
 	}
 	if d.Topic != "" {
-		m.received = d.Received
+		m.received, m.topic = d.Received, d.Topic
 	}
 	// One event that the journal refused would hold up every message behind it.
 	m.events = slices.DeleteFunc(in.share(d.Events), func(e event.Event) bool {
@@ -199,7 +202,22 @@ func (in *intake) count(batch []message, events []event.Event) {
 			in.counts.Duplicate++
 		}
 		in.counts.Latest = m.received
+		for i := range own {
+			in.noteLead(&m, own[i].Time)
+		}
 	}
+}
+
+// noteLead makes known an event that will not count until its time comes, as when a sender's zone is misread.
+func (in *intake) noteLead(m *message, dated time.Time) {
+	if dated.Sub(m.received) <= toleratedLead || !dated.After(in.counts.AheadUntil) {
+		return
+	}
+	if in.counts.AheadUntil.Before(m.received) {
+		in.log.Warn("an event is dated ahead, and counts only from then; check the sender's clock and the timezone setting",
+			"topic", m.topic, "ahead", dated.Sub(m.received).Round(time.Minute))
+	}
+	in.counts.AheadUntil, in.counts.AheadTopic = dated, m.topic
 }
 
 func (in *intake) logReject(r *journal.Reject) {

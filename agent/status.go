@@ -2,6 +2,9 @@ package agent
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"time"
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
@@ -20,6 +23,10 @@ func (a *Agent) Health() (h snapshot.Health) {
 	a.update(func(kept *snapshot.Health) { h = *kept })
 	h.Version, h.Notes = a.options.Version, a.options.Notes
 	h.Messages, h.JournalError = a.intake.status()
+	if lead := time.Until(h.Messages.AheadUntil); lead > 0 {
+		h.Notes = append(slices.Clip(h.Notes), fmt.Sprintf("An event on %s is dated %.0f minutes from now, and is in no figure until then: "+
+			"check the sender's clock and the timezone setting.", h.Messages.AheadTopic, lead.Minutes()))
+	}
 	if client := a.client.Load(); client != nil {
 		status := client.Status()
 		h.Broker = snapshot.Broker{Address: status.Broker, Connected: status.Connected, Subscribed: status.Subscribed, Error: status.LastError}

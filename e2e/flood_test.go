@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"gridrel/internal/testenv"
 )
@@ -64,5 +65,16 @@ func TestMadeUpIDsLeaveTheSeriesBounded(t *testing.T) {
 	page, err := testenv.Get(a.URL + "/metrics")
 	if series := bytes.Count(page, []byte("\ngridrel_")); err != nil || series > 200*limit {
 		t.Errorf("%d series, %v", series, err)
+	}
+}
+
+func TestAnEventDatedAheadIsMadeKnown(t *testing.T) {
+	a, broker := startEmbedded(t, t.TempDir(), rbtsSettings())
+	dated := time.Now().Add(7 * time.Hour)
+	sendAll(t, broker, stateWire("F1", "CB1", "open", dated))
+	a.WaitMetric("gridrel_event_ahead_timestamp_seconds", float64(dated.Unix()), 0)
+	a.WaitOutput("dated ahead")
+	if page, err := testenv.Get(a.URL + "/"); err != nil || !bytes.Contains(page, []byte("gridrel/scada/F1/CB1 is dated 4")) {
+		t.Errorf("the page does not tell of it: %v", err)
 	}
 }

@@ -44,6 +44,7 @@ func (out sink) feed(h *snapshot.Health) {
 		out.send(prometheus.CounterValue, "gridrel_messages_total", "Messages received, by what became of them.", float64(n), prometheus.Labels{"result": result})
 	}
 	out.timestamp("gridrel_last_message_timestamp_seconds", "When the latest message arrived.", m.Latest)
+	out.timestamp("gridrel_event_ahead_timestamp_seconds", "The latest time of an event that was dated over five minutes after its arrival.", m.AheadUntil)
 }
 
 func (out sink) recomputation(h *snapshot.Health) {

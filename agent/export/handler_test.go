@@ -76,7 +76,7 @@ func variedState(t testing.TB, hours time.Duration) *state {
 	must(t, err)
 	return &state{
 		&snapshot.Snapshot{Time: midYear, Journal: snapshot.Journal{Events: 42}, Feeders: []*rates.Report{feeder}, Transformers: []*markov.Report{&unit}},
-		snapshot.Health{Version: "1.2.3", Broker: snapshot.Broker{Connected: true}, Messages: snapshot.Messages{Stored: 40, Rejected: 3, Latest: midYear},
+		snapshot.Health{Version: "1.2.3", Broker: snapshot.Broker{Connected: true}, Messages: snapshot.Messages{Stored: 40, Rejected: 3, Latest: midYear, AheadUntil: midYear},
 			InfluxDB: &snapshot.InfluxDB{PendingPoints: 7, Error: "down"}, Recomputed: midYear, Loaded: midYear, MaxSilence: time.Hour},
 	}
 }

@@ -17,7 +17,8 @@ type Asset struct {
 	Transformer bool
 }
 
-func assetOf(e *event.Event) Asset { return Asset{e.Asset, e.Kind.OfTransformer()} }
+// AssetOf returns the asset of an event that is not a void entry.
+func AssetOf(e *event.Event) Asset { return Asset{e.Asset, e.Kind.OfTransformer()} }
 
 // Append stores events and rejected messages in one transaction, and returns once it is on disk.
 // It sets the ID of each new event, and leaves 0 in one that the journal already had.
@@ -40,7 +41,7 @@ func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...R
 			return err
 		}
 		for i := range events {
-			if err := a.add(ctx, assetOf(&events[i]), &events[i]); err != nil {
+			if err := a.add(ctx, AssetOf(&events[i]), &events[i]); err != nil {
 				return err
 			}
 		}

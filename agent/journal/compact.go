@@ -123,6 +123,8 @@ func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, ma
 		case everVoided || !repeats(&r.latest, &e):
 			end(r)
 			*r = run{}
+		case r.span.Repeats > 1 && !e.Time.After(r.span.Until) && !isCopy(&e, &r.span):
+			// It came late and falls between two compacted repeats, where it may end an opening.
 		case r.extend(&e, maxSilence):
 			absorbed++
 		default:
@@ -150,7 +152,7 @@ func (r *run) extend(e *event.Event, maxSilence time.Duration) bool {
 		return false
 	}
 	switch {
-	case !lastTime(e).After(lastTime(s)):
+	case isCopy(e, s):
 		r.doubles += e.Messages()
 	case e.Time.Equal(s.Time): // The copy sorted before the span that has it.
 		r.doubles += s.Messages()
@@ -164,6 +166,15 @@ func (r *run) extend(e *event.Event, maxSilence time.Duration) bool {
 	}
 	r.absorbed = append(r.absorbed, e.ID)
 	return true
+}
+
+// isCopy reports whether a repeat is known to be among those that a span stands for: whether it falls on their pace.
+func isCopy(e, span *event.Event) bool {
+	if span.Repeats < 2 || lastTime(e).After(span.Until) {
+		return false
+	}
+	step := max(pace(span), 1)
+	return e.Time.Sub(span.Time)%step == 0 && (e.Repeats < 2 || pace(e) == step)
 }
 
 func lastTime(e *event.Event) time.Time {
@@ -200,37 +211,4 @@ func storeRun(ctx context.Context, tx *sql.Tx, r *run) error {
 	}
 	_, err = tx.ExecContext(ctx, "UPDATE journal SET events = events - ?", r.doubles)
 	return err
-}
-
-// resumeRepeats returns the repeats that must be spelt out again because another state of the
-// device arrived late and falls among them: the one just before it, and the one that ends it.
-func resumeRepeats(history []event.Event) []event.Event {
-	var resumed []event.Event
-	var spans map[string]*event.Event
-	for i := range history {
-		e := &history[i]
-		if e.Kind != event.Position {
-			continue
-		}
-		s := spans[e.Device]
-		if s != nil && !e.Time.After(s.Until) && !repeats(s, e) {
-			step := max(pace(s), 1)
-			previous := s.Time.Add(e.Time.Sub(s.Time) / step * step)
-			for _, t := range []time.Time{previous, previous.Add(step)} {
-				repeat := *s
-				repeat.Time, repeat.Until, repeat.Repeats = t, time.Time{}, 0
-				if t.After(s.Until) {
-					repeat.Time = s.Until
-				}
-				resumed = append(resumed, repeat)
-			}
-		}
-		if e.Repeats > 1 && (s == nil || e.Until.After(s.Until)) {
-			if spans == nil {
-				spans = map[string]*event.Event{}
-			}
-			spans[e.Device] = e
-		}
-	}
-	return resumed
 }

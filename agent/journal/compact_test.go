@@ -87,3 +87,34 @@ func TestCompactionSparesVoidedEvents(t *testing.T) {
 		t.Errorf("%d messages, want 10", total)
 	}
 }
+
+func TestALateRepeatOffThePaceIsKept(t *testing.T) {
+	const m = time.Minute
+	j := openIn(t, t.TempDir())
+	must(t, j.Append(t.Context(), polls(0, 150*m, 30*m, event.Closed)))
+	compact(t, j, 150*m, 0)
+	late := position("R1", 66*m, event.Closed)
+	must(t, j.Append(t.Context(), []event.Event{late}))
+	compact(t, j, 150*m, 0)
+	want := []event.Event{position("R1", 0, event.Closed), span(30*m, 120*m, event.Closed, 4), late}
+	if diff := cmp.Diff(want, historyOf(t, j, north), sameContent); diff != "" || countOf(t, j) != 6 {
+		t.Errorf("%d events, want 6\n%s", countOf(t, j), diff)
+	}
+}
+
+func TestVoidedRepeatsStayVoidWhenSentAgain(t *testing.T) {
+	j := openIn(t, t.TempDir())
+	for round := range 2 {
+		must(t, j.Append(t.Context(), polls(0, 30*time.Minute, time.Minute, event.Open)))
+		for range 2 {
+			if got := historyOf(t, j, north); round > 0 && len(got) > 0 {
+				t.Errorf("got %+v", got)
+			}
+			compact(t, j, time.Hour, 0)
+		}
+		for id := int64(1); id <= 2 && round == 0; id++ {
+			_, _, err := j.Void(t.Context(), id, "")
+			must(t, err)
+		}
+	}
+}

@@ -70,9 +70,10 @@ func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) 
 // several times as long. Only an asset with void entries pays for the filter.
 const (
 	joinRecords   = "SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE asset = a.id"
+	retracted     = "(SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2)"
 	selectHistory = `SELECT CASE WHEN EXISTS (SELECT 1 FROM voids WHERE asset = a.id)
-			THEN (` + joinRecords + ` AND id NOT IN (SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2))
-			ELSE (` + joinRecords + `) END
+			THEN (` + joinRecords + ` AND id NOT IN ` + retracted + `) ELSE (` + joinRecords + `) END,
+			(SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE id IN ` + retracted + `)
 		FROM assets a WHERE transformer = ? AND name = ?`
 )
 
@@ -85,18 +86,31 @@ func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) 
 		return nil, err
 	}
 	defer rows.Close()
-	var records sql.RawBytes
 	if !rows.Next() {
 		return into, rows.Err()
 	}
-	if err := rows.Scan(&records); err != nil {
+	var records, voidRecords sql.RawBytes
+	if err := rows.Scan(&records, &voidRecords); err != nil {
 		return nil, err
 	}
-	return readHistory(records, asset.Name, into)
+	voided, err := readRecords(voidRecords, asset.Name, nil)
+	if err != nil {
+		return nil, err
+	}
+	start := len(into)
+	if into, err = readRecords(records, asset.Name, into); err != nil {
+		return nil, err
+	}
+	into = into[:start+len(withoutVoidRepeats(into[start:], voided))]
+	if resumed := resumeRepeats(into[start:]); len(resumed) > 0 {
+		into = append(into, resumed...)
+		slices.SortStableFunc(into[start:], func(a, b event.Event) int { return a.Time.Compare(b.Time) })
+	}
+	return into, nil
 }
 
-func readHistory(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
-	start := len(into)
+// readRecords appends the events of joined records, but for void entries.
+func readRecords(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
 	for len(records) > 0 {
 		into = append(into, event.Event{})
 		e := &into[len(into)-1]
@@ -107,10 +121,6 @@ func readHistory(records []byte, asset string, into []event.Event) (_ []event.Ev
 		if e.Kind == event.Void {
 			into = into[:len(into)-1]
 		}
-	}
-	if resumed := resumeRepeats(into[start:]); len(resumed) > 0 {
-		into = append(into, resumed...)
-		slices.SortStableFunc(into[start:], func(a, b event.Event) int { return a.Time.Compare(b.Time) })
 	}
 	return into, nil
 }

@@ -14,12 +14,13 @@ import (
 	"gridrel/agent/config"
 	"gridrel/agent/journal"
 	"gridrel/collectors/mqtt"
+	"gridrel/internal/fleettext"
 	"gridrel/internal/render"
 )
 
 func newCheckCommand() *cobra.Command {
 	var topic, payload string
-	var retained bool
+	var retained, asJSON bool
 	cmd := &cobra.Command{
 		Use:   "check --config FILE [--topic TOPIC --payload TEXT]",
 		Short: "Check the settings and their files, or explain what a message becomes",
@@ -34,6 +35,7 @@ func newCheckCommand() *cobra.Command {
 	cmd.Flags().StringVar(&topic, "topic", "", "try a message on this `TOPIC`")
 	cmd.Flags().StringVar(&payload, "payload", "", "the message's `TEXT`, @FILE for a file's content, or - for standard input")
 	cmd.Flags().BoolVar(&retained, "retained", false, "try the message as one that the broker had retained")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.MarkFlagsRequiredTogether("topic", "payload")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cfg, err := loadSettings(*configPath)
@@ -46,18 +48,23 @@ func newCheckCommand() *cobra.Command {
 			return err
 		}
 		if topic == "" {
-			return checkJournal(cmd, cfg, checked)
+			return checkJournal(cmd, cfg, checked, asJSON)
 		}
 		m := mqtt.Message{Topic: topic, Retained: retained, Received: time.Now()}
 		if m.Payload, err = readPayload(cmd, payload); err != nil {
 			return err
 		}
-		return explainMessage(cmd, cfg, checked, m)
+		return explainMessage(cmd, cfg, checked, m, asJSON)
 	}
 	return cmd
 }
 
-func checkJournal(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked) error {
+func checkJournal(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked, asJSON bool) error {
+	result := struct {
+		Feeders   int    `json:"feeders"`
+		Customers int    `json:"customers"`
+		Events    *int64 `json:"events"`
+	}{Feeders: checked.Feeders, Customers: checked.Customers}
 	state := "no journal yet"
 	if journalExists(cfg) {
 		j, err := journal.OpenFile(cmd.Context(), journalPath(cfg))
@@ -69,7 +76,10 @@ func checkJournal(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked
 		if err := errors.Join(err, j.Check(cmd.Context())); err != nil {
 			return err
 		}
-		state = fmt.Sprintf("journal sound, events: %d", position.Events)
+		result.Events, state = &position.Events, fmt.Sprintf("journal sound, events: %d", position.Events)
+	}
+	if asJSON {
+		return render.JSON(cmd.OutOrStdout(), result)
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s is OK; feeders: %d, customers: %d; %s\n", render.Safe(cfg.File), checked.Feeders, checked.Customers, state)
 	return nil
@@ -85,16 +95,22 @@ func readPayload(cmd *cobra.Command, flag string) ([]byte, error) {
 	return []byte(flag), nil
 }
 
-func explainMessage(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked, m mqtt.Message) error {
+func explainMessage(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked, m mqtt.Message, asJSON bool) error {
 	explanation, err := mqtt.Explain(cfg.MQTT, cfg.Timezone.Location(), m)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(cmd.OutOrStdout(), strings.TrimRight(explanation.String(), "\n"))
-	for i := range explanation.Events {
-		if remark := checked.Remark(&explanation.Events[i]); remark != "" {
+	var entries []journal.Entry
+	for _, e := range explanation.Events {
+		entries = append(entries, journal.Entry{Event: e, Of: journal.AssetOf(&e), Received: m.Received})
+		if remark := checked.Remark(&e); remark != "" {
 			printNotes(cmd, "warning", []string{remark})
 		}
+	}
+	if !asJSON {
+		fmt.Fprintln(cmd.OutOrStdout(), strings.TrimRight(explanation.String(), "\n"))
+	} else if err := render.JSON(cmd.OutOrStdout(), fleettext.NewEvents(entries, cfg.Timezone.Location())); err != nil {
+		return err
 	}
 	if explanation.Rejected != nil {
 		return fmt.Errorf("the message would be rejected: %w", explanation.Rejected)

@@ -67,7 +67,12 @@ func TestEventsFindsWhatVoidRetracts(t *testing.T) {
 	if len(found) != 2 {
 		t.Fatalf("found %+v", found)
 	}
-	cliOK(t, "void", "--config", config, fmt.Sprint(found[0].ID))
+	if v := cliJSON[map[string][]voided](t, "void", "--config", config, fmt.Sprint(found[0].ID))["voided"]; len(v) != 1 || v[0].ID != found[0].ID || v[0].Entry != 31 {
+		t.Errorf("voided %+v", v)
+	}
+	if checked := cliJSON[map[string]int](t, "check", "--config", config); checked["events"] != 29 || checked["customers"] != 11438 {
+		t.Errorf("checked %v", checked)
+	}
 	cliOK(t, "import", "--config", config, testenv.Case("bancar-trips-2023.csv"))
 	s := cliJSON[snapshot.Snapshot](t, "report", "--config", config, "--at", "2023-07-01")
 	if n := s.Feeder("Bancar").ObservedYTD.Outages; n != 9 || !cliJSON[fleettext.Events](t, find...).Events[0].Voided {

@@ -104,6 +104,14 @@ func TestOutagesOutsideTheLogsSpanAreUnknown(t *testing.T) {
 	}
 }
 
+func TestOutagesOfAYearThatTheLogDoesNotReachAreUnknown(t *testing.T) {
+	for _, year := range []string{"2019", "2031"} {
+		if saifi := cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", year)...).Feeders[0].SAIFI; saifi != nil {
+			t.Errorf("%s: SAIFI %v", year, *saifi)
+		}
+	}
+}
+
 func TestOutagesOfBancar(t *testing.T) {
 	r := cliJSON[yearly.Report](t, "outages", testenv.Case("bancar-trips-2023.csv"), "--network", testenv.Case("bancar.csv"), "--year", "2023")
 	f := r.Feeders[0]

@@ -216,6 +216,12 @@ groups:
         annotations:
           summary: Agent {{ $labels.instance }} has rejected about {{ printf "%.0f" $value }} message(s) in 15 minutes.
 
+      - alert: GridrelEventsDatedAhead
+        expr: (gridrel_event_ahead_timestamp_seconds - time()) / 60 > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Agent {{ $labels.instance }} has an event dated {{ printf "%.0f" $value }} minutes from now, which is in no figure until then.
+
       - alert: GridrelSnapshotStale
         expr: (time() - gridrel_recompute_due_timestamp_seconds) / 60 > 5
         labels: {severity: critical}

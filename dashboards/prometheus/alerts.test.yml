@@ -349,6 +349,18 @@ tests:
             exp_annotations: {summary: "Agent a has rejected about 7 message(s) in 15 minutes."}
       - {eval_time: 36m, alertname: GridrelMessagesRejected, exp_alerts: []}
 
+  - name: a sender's clock is ahead
+    interval: 1m
+    input_series:
+      - {series: 'gridrel_event_ahead_timestamp_seconds{instance="a"}', values: 1200x30}
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: GridrelEventsDatedAhead
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations: {summary: "Agent a has an event dated 15 minutes from now, which is in no figure until then."}
+      - {eval_time: 21m, alertname: GridrelEventsDatedAhead, exp_alerts: []}
+
   - name: a recomputation hangs
     interval: 1m
     input_series:

@@ -1,6 +1,7 @@
 package yearly
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,7 +29,8 @@ type Source struct {
 	onTrust bool
 }
 
-// FromLog takes a log to list every outage of every feeder of the network between two times. Zero ones set no bound.
+// FromLog takes a log to list every outage of every feeder of the network between two times.
+// Zero ones stand for the start of the year of its first outage, and the end of the year in which its last ends.
 func FromLog(n *network.Network, events []event.Event, zone *time.Location, from, to time.Time) *Source {
 	s := &Source{zone: zone}
 	var end time.Time
@@ -42,6 +44,10 @@ func FromLog(n *network.Network, events []event.Event, zone *time.Location, from
 	}
 	s.histories = outage.Fold(n.Feeders, events, end, zone)
 	s.Unplaced = unplaced(s.histories, events)
+	if !s.logged.from.IsZero() {
+		from = cmp.Or(from, time.Date(s.logged.from.Year(), 1, 1, 0, 0, 0, 0, zone))
+		to = cmp.Or(to, time.Date(end.In(zone).Year()+1, 1, 1, 0, 0, 0, 0, zone))
+	}
 	s.watched = func(_ int, p period) float64 {
 		covered := period{later(p.from, from), p.to}
 		if !to.IsZero() && to.Before(p.to) {
