@@ -17,6 +17,7 @@ func Assess(id string, events []event.Event, at time.Time, o Options) (Report, e
 	if err != nil {
 		return Report{}, err
 	}
+	defer h.release()
 	r, _ := h.report(id)
 	return r, nil
 }

@@ -3,6 +3,7 @@ package markov
 import (
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"gridrel/model/dga"
@@ -142,44 +143,84 @@ func (c *chain) generator() (q [4][4]float64) {
 	return q
 }
 
+// matrix holds the chances of being in each condition, from each, after some time.
+type matrix [4][4]float64
+
 // transitions returns exp(Qt) for each horizon, and its limit.
-func (c *chain) transitions() (byHorizon ByHorizon[[4][4]float64], limit [4][4]float64) {
+func (c *chain) transitions() (byHorizon ByHorizon[matrix], limit matrix) {
 	if c.countMoves() == 0 {
-		still := [4][4]float64{{0: 1}, {1: 1}, {2: 1}, {3: 1}}
-		return ByHorizon[[4][4]float64]{still, still, still, still}, still
+		still := matrix{{0: 1}, {1: 1}, {2: 1}, {3: 1}}
+		return ByHorizon[matrix]{still, still, still, still}, still
 	}
-	q := mat.NewDense(4, 4, nil)
-	for i, row := range c.generator() {
-		q.SetRow(i, row[:])
-	}
-	q.Scale(horizonUnitDays, q)
-	var step, p, square mat.Dense
-	step.Exp(q)
+	var p matrix
+	step := exponential(c.generator(), horizonUnitDays)
 	for k, days := range HorizonDays() {
-		p.Pow(&step, int(days/horizonUnitDays))
-		byHorizon[k] = stochastic(&p)
+		p = step.power(int(days / horizonUnitDays))
+		byHorizon[k] = p.stochastic()
 	}
 	// Squaring finds the limit of a reducible chain too, where solving πQ = 0 has many answers.
-	limit = stochastic(&p)
 	for range 64 {
-		square.Mul(&p, &p)
-		settled := mat.EqualApprox(&square, &p, 1e-13)
-		limit = stochastic(&square)
-		if settled {
+		square := p.times(&p)
+		limit = square.stochastic()
+		if square.near(&p) {
 			break
 		}
-		for i := range limit {
-			p.SetRow(i, limit[i][:])
-		}
+		p = limit
 	}
 	return byHorizon, limit
 }
 
-// stochastic copies a transition matrix, and clears it of rounding errors that squaring would double.
-func stochastic(m *mat.Dense) (p [4][4]float64) {
+func exponential(generator [4][4]float64, days float64) (p matrix) {
+	q := mat.NewDense(4, 4, nil)
+	for i := range generator {
+		q.SetRow(i, generator[i][:])
+	}
+	q.Scale(days, q)
+	var exp mat.Dense
+	exp.Exp(q)
+	for i := range p {
+		copy(p[i][:], exp.RawRowView(i))
+	}
+	return p
+}
+
+// times is written out because, at this size, a general product spends most of its time on setting up.
+func (m *matrix) times(n *matrix) (p matrix) {
+	for i := range m {
+		row := &m[i]
+		for j := range row {
+			p[i][j] = row[0]*n[0][j] + row[1]*n[1][j] + row[2]*n[2][j] + row[3]*n[3][j]
+		}
+	}
+	return p
+}
+
+// power takes an n of 1 or more.
+func (m *matrix) power(n int) matrix {
+	p, square := *m, *m
+	for n--; n > 0; n >>= 1 {
+		if n&1 == 1 {
+			p = p.times(&square)
+		}
+		square = square.times(&square)
+	}
+	return p
+}
+
+func (m *matrix) near(n *matrix) bool {
+	for i := range m {
+		if !floats.EqualApprox(m[i][:], n[i][:], 1e-13) {
+			return false
+		}
+	}
+	return true
+}
+
+// stochastic returns a copy that is clear of the rounding errors that squaring would double.
+func (m *matrix) stochastic() (p matrix) {
 	for i := range p {
 		var sum float64
-		for j, x := range m.RawRowView(i) {
+		for j, x := range &m[i] {
 			if x > 1e-15 {
 				p[i][j], sum = x, sum+x
 			}

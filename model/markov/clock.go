@@ -130,11 +130,6 @@ func weakest(byGas [][]clock) (*clock, bool) {
 	return w, w != nil
 }
 
-// forecast returns a stay's reliability now and days to the threshold, with their intervals.
-func (k *clock) forecast() forecast {
-	return k.chain.forecast(k.condition, []float64{k.elapsedDays()}, k.track.options.ReliabilityThreshold)
-}
-
 // schedule sets the report's maintenance date and reliability now, from each gas's clocks.
 func (h *history) schedule(r *Report, byGas [][]clock) {
 	m := &r.Maintenance
@@ -167,7 +162,7 @@ func (h *history) schedule(r *Report, byGas [][]clock) {
 		if m.Overdue {
 			most = h.options.ReliabilityThreshold
 		}
-		f := weak.forecast()
+		f := weak.chain.forecast(weak.condition, []float64{weak.elapsedDays()}, noThreshold)
 		r.ReliabilityNow, r.ReliabilityNowInterval = new(min(weak.reliability, most)), &Interval{min(f.low[0], most), min(f.high[0], most)}
 	}
 }
@@ -189,7 +184,7 @@ func dueInterval(firsts []clock) [2]time.Time {
 		}
 		own := [2]time.Time{k.due, k.due}
 		if k.cause == byStay {
-			f := k.forecast()
+			f := k.chain.forecast(k.condition, nil, k.track.options.ReliabilityThreshold)
 			own = [2]time.Time{k.dueAfter(f.low.daysToThreshold()), k.dueAfter(f.high.daysToThreshold())}
 		}
 		for end := range own {

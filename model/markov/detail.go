@@ -50,6 +50,7 @@ func Describe(id string, events []event.Event, at time.Time, o Options) (Detail,
 	if err != nil {
 		return Detail{}, err
 	}
+	defer h.release()
 	r, byGas := h.report(id)
 	d := Detail{Report: r, At: at, Threshold: o.ReliabilityThreshold, Series: map[dga.Gas][]Reading{}, Work: h.work, Trail: h.trail(r.Fault)}
 	for _, g := range dga.Graded() {

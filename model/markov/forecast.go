@@ -18,6 +18,8 @@ const (
 	// With 199 draws, the 10th and the 190th enclose 90%.
 	draws, tailDraws = 199, 10
 	tail             = 0.05
+	// What follows from fewer moves than this is kept in tables.
+	commonMoves = 32
 )
 
 // exit is a way out of a condition: its estimated rate a day, and the gamma law of the true rate.
@@ -31,21 +33,23 @@ const absorbed = -1
 
 // hazard is a chain in which the conditions above a ceiling absorb.
 type hazard struct {
-	start int
-	exits []exit
+	// start indexes the first condition, and size counts the conditions up to the ceiling.
+	start, size int
+	exits       []exit
 	// assumed is set if an exit that can be reached was never observed.
 	assumed bool
 }
 
 // hazard returns the chain from one condition until it passes ceiling, which is K3 at most.
 func (c *chain) hazard(from, ceiling dga.Condition) hazard {
-	h := hazard{start: int(from - 1)}
+	h := hazard{start: int(from - 1), size: int(ceiling), exits: make([]exit, 0, ceiling*ceiling)}
 	top := int(ceiling - 1)
 	reached := append(make([]int, 0, 3), h.start)
 	for n := 0; n < len(reached); n++ {
-		exits, assumed := c.exits(reached[n], top)
-		h.exits, h.assumed = append(h.exits, exits...), h.assumed || assumed
-		for _, e := range exits {
+		before := len(h.exits)
+		exits, assumed := c.appendExits(h.exits, reached[n], top)
+		h.exits, h.assumed = exits, h.assumed || assumed
+		for _, e := range exits[before:] {
 			if e.to != absorbed && !slices.Contains(reached, e.to) {
 				reached = append(reached, e.to)
 			}
@@ -54,8 +58,8 @@ func (c *chain) hazard(from, ceiling dga.Condition) hazard {
 	return h
 }
 
-// exits lists the ways out of condition index i, with all those above top as one.
-func (c *chain) exits(i, top int) (exits []exit, assumed bool) {
+// appendExits appends the ways out of condition index i, with all those above top as one.
+func (c *chain) appendExits(exits []exit, i, top int) (_ []exit, assumed bool) {
 	add := func(to, first, last int) {
 		var rate, variance float64
 		for j := first; j <= last; j++ {
@@ -88,62 +92,87 @@ type outlook []float64
 
 func (o outlook) daysToThreshold() float64 { return o[len(o)-1] }
 
-// evaluate fills o for the rates that rateOf gives the exits.
-func (h *hazard) evaluate(o outlook, s *survival, spans []float64, threshold float64, rateOf func(*exit) float64) {
-	if len(h.exits) == 1 {
-		rate := rateOf(&h.exits[0])
-		for k, days := range spans {
+// noThreshold asks for an outlook's reliabilities alone.
+const noThreshold = 0
+
+// query works out outlooks of one hazard, for one set of rates after another.
+type query struct {
+	exits     []exit
+	spans     []float64
+	threshold float64
+	// rough is where the days to the threshold need not be exact.
+	rough    Interval
+	survival survival
+}
+
+func (h *hazard) query(spans []float64, threshold float64) query {
+	return query{exits: h.exits, spans: spans, threshold: threshold, survival: survival{from: h.start, size: h.size}}
+}
+
+// evaluate fills o for the rates that rateOf gives the exits, by their index.
+func (q *query) evaluate(o outlook, rateOf func(int) float64) {
+	if len(q.exits) == 1 {
+		rate := rateOf(0)
+		for k, days := range q.spans {
 			o[k] = math.Exp(-rate * days)
 		}
-		o[len(spans)] = -math.Log(threshold) / rate
+		if q.threshold != noThreshold {
+			o[len(q.spans)] = -math.Log(q.threshold) / rate
+		}
 		return
 	}
 	var rates transient
-	for i := range h.exits {
-		e := &h.exits[i]
-		rate := rateOf(e)
-		rates[e.from] = rates[e.from].plus(-rate, certain[e.from])
+	for i := range q.exits {
+		e, rate := &q.exits[i], rateOf(i)
+		row := rates[e.from].plus(-rate, certain[e.from])
 		if e.to != absorbed {
-			rates[e.from] = rates[e.from].plus(rate, certain[e.to])
+			row = row.plus(rate, certain[e.to])
 		}
+		rates[e.from] = row
 	}
-	s.reset(&rates, h.start)
-	for k, days := range spans {
-		o[k] = s.at(days)
+	q.survival.reset(&rates)
+	for k, days := range q.spans {
+		o[k] = q.survival.at(days)
 	}
-	o[len(spans)] = s.daysUntil(threshold)
+	if q.threshold != noThreshold {
+		o[len(q.spans)] = q.survival.daysUntil(q.threshold, q.rough)
+	}
 }
 
 // estimate returns the outlook at the estimated rates.
 func (h *hazard) estimate(spans []float64, threshold float64) outlook {
-	o := make(outlook, len(spans)+1)
-	h.evaluate(o, &survival{}, spans, threshold, func(e *exit) float64 { return e.rate })
+	o, q := make(outlook, len(spans)+1), h.query(spans, threshold)
+	q.evaluate(o, func(i int) float64 { return h.exits[i].rate })
 	return o
 }
 
 // interval returns the ends of the 90% intervals of an outlook. They are exact for a single exit.
 // Otherwise they come from draws with a fixed seed, so that equal histories give equal figures.
 func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook) {
-	var s survival
-	size := len(spans) + 1
-	low, high = make(outlook, size), make(outlook, size)
+	q, last := h.query(spans, threshold), len(spans)
+	low, high = make(outlook, last+1), make(outlook, last+1)
 	if len(h.exits) == 1 {
 		ends := gammaInterval(h.exits[0].shape)
-		h.evaluate(low, &s, spans, threshold, func(e *exit) float64 { return ends[1] / e.days })
-		h.evaluate(high, &s, spans, threshold, func(e *exit) float64 { return ends[0] / e.days })
+		q.evaluate(low, func(int) float64 { return ends[1] / h.exits[0].days })
+		q.evaluate(high, func(int) float64 { return ends[0] / h.exits[0].days })
 		return low, high
 	}
-	unit := unitDraws(h.exits)
-	lowest, highest := make([]extremes, size), make([]extremes, size)
+	unit := make([]*unitDraws, len(h.exits))
+	for i := range unit {
+		unit[i] = h.exits[i].unitDraws()
+	}
+	lowest, highest := make([]extremes, last+1), make([]extremes, last+1)
 	for n := range draws {
-		i := -1
-		h.evaluate(low, &s, spans, threshold, func(e *exit) float64 { i++; return unit[i][n] / e.days })
+		if n >= tailDraws { // A draw between the tails so far will be in neither at the end.
+			q.rough = Interval{lowest[last][tailDraws-1], -highest[last][tailDraws-1]}
+		}
+		q.evaluate(low, func(i int) float64 { return unit[i][n] / h.exits[i].days })
 		for k, x := range low {
 			lowest[k].add(x, n)
 			highest[k].add(-x, n)
 		}
 	}
-	for k := range size {
+	for k := range low {
 		low[k], high[k] = lowest[k][tailDraws-1], -highest[k][tailDraws-1]
 	}
 	return low, high
@@ -160,7 +189,7 @@ func gammaInterval(shape float64) Interval {
 
 // commonGammaIntervals holds those of 0, 1, 2 and so on moves, which are slow to solve for every gas of a fleet.
 var commonGammaIntervals = sync.OnceValue(func() []Interval {
-	intervals := make([]Interval, 32)
+	intervals := make([]Interval, commonMoves)
 	for moves := range intervals {
 		intervals[moves] = solveGammaInterval(float64(moves) + halfMove)
 	}
@@ -172,15 +201,34 @@ func solveGammaInterval(shape float64) Interval {
 	return Interval{law.Quantile(tail), law.Quantile(1 - tail)}
 }
 
-// unitDraws draws each exit's gamma law, at a scale of 1.
-func unitDraws(exits []exit) [][draws]float64 {
-	unit := make([][draws]float64, len(exits))
-	for i, e := range exits {
-		// Each exit has its own stream, so that news of one does not redraw the others.
-		law := distuv.Gamma{Alpha: e.shape, Beta: 1, Src: rand.NewPCG(uint64(e.from), uint64(e.to-absorbed))}
-		for n := range unit[i] {
-			unit[i][n] = max(law.Rand(), 1e-9)
+// unitDraws are draws of an exit's gamma law, at a scale of 1. They are read-only.
+type unitDraws [draws]float64
+
+func (e *exit) unitDraws() *unitDraws {
+	if moves := int(e.shape); moves < commonMoves && e.shape == float64(moves)+halfMove {
+		return commonDraws[e.from][e.to-absorbed][moves]()
+	}
+	return drawGamma(e.from, e.to, e.shape)
+}
+
+// commonDraws holds the draws of each exit for 0, 1, 2 and so on moves, which are made on first use.
+var commonDraws = func() (table [3][4][commonMoves]func() *unitDraws) {
+	for from := range table {
+		for to := range table[from] {
+			for moves := range commonMoves {
+				table[from][to][moves] = sync.OnceValue(func() *unitDraws { return drawGamma(from, to+absorbed, float64(moves)+halfMove) })
+			}
 		}
+	}
+	return table
+}()
+
+func drawGamma(from, to int, shape float64) *unitDraws {
+	// Each exit has its own stream, so that news of one does not redraw the others.
+	law := distuv.Gamma{Alpha: shape, Beta: 1, Src: rand.NewPCG(uint64(from), uint64(to-absorbed))}
+	unit := new(unitDraws)
+	for n := range unit {
+		unit[n] = max(law.Rand(), 1e-9)
 	}
 	return unit
 }
@@ -220,7 +268,7 @@ func (c *chain) forecast(from dga.Condition, spans []float64, threshold float64)
 	return f
 }
 
-func (c *chain) prospect(from dga.Condition, transitions *ByHorizon[[4][4]float64], threshold float64) *Prospect {
+func (c *chain) prospect(from dga.Condition, transitions *ByHorizon[matrix], threshold float64) *Prospect {
 	horizons := HorizonDays()
 	f := c.forecast(from, horizons[:], threshold)
 	p := &Prospect{
@@ -235,7 +283,7 @@ func (c *chain) prospect(from dga.Condition, transitions *ByHorizon[[4][4]float6
 	}
 	if from < dga.K4 {
 		h := c.hazard(from, dga.K3)
-		for k, spared := range h.estimate(horizons[:], threshold)[:len(horizons)] {
+		for k, spared := range h.estimate(horizons[:], noThreshold)[:len(horizons)] {
 			p.ReachesK4[k] = 1 - spared
 		}
 		p.ReachesK4Assumed = h.assumed

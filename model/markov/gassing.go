@@ -30,14 +30,49 @@ type rise struct {
 	errorPPM float64
 	window   []point
 
-	fromDay, days, from, to float64
+	fromDay, days float64
+	// from and to are the two medians. They are dear, so they wait for measure while pending is set.
+	from, to float64
+	pending  bool
 }
 
-func (r *rise) perDay() float64 { return (r.to - r.from) / r.days }
+func (r *rise) blocks() (before, after []point) {
+	n := len(r.points)
+	return r.points[n-2*r.size : n-r.size], r.points[n-r.size:]
+}
+
+func (r *rise) measure() {
+	if r.pending {
+		before, after := r.blocks()
+		r.from, r.to, r.pending = medianPPM(before), medianPPM(after), false
+	}
+}
+
+func (r *rise) perDay() float64 {
+	r.measure()
+	return (r.to - r.from) / r.days
+}
+
+// mayReach is false if even the lowest value before and the highest after fall short of a rate.
+func (r *rise) mayReach(perDay float64) bool {
+	if !r.pending {
+		return true
+	}
+	before, after := r.blocks()
+	low, high := uint64(math.MaxUint64), uint64(0)
+	for i := range before {
+		low, high = min(low, ordered(before[i].ppm)), max(high, ordered(after[i].ppm))
+	}
+	return math.Float64frombits(high)-math.Float64frombits(low) >= (perDay-2*rateTolerance)*r.days
+}
 
 // passes reports whether the rise reaches a rate after allowing for noise, and for a dip before it.
 // The cheapest tests come first.
 func (r *rise) passes(perDay float64) bool {
+	if !r.mayReach(perDay) {
+		return false
+	}
+	r.measure()
 	need := (perDay - rateTolerance) * r.days
 	if r.to-r.from < need {
 		return false
@@ -59,12 +94,10 @@ func (r *rise) passes(perDay float64) bool {
 }
 
 func blockRise(points []point, size int) rise {
-	n := len(points)
-	r := rise{points: points, size: size}
-	var toDay float64
-	r.fromDay, r.from = medianPoint(points[n-2*size : n-size])
-	toDay, r.to = medianPoint(points[n-size:])
-	r.days = max(toDay-r.fromDay, repeatDays)
+	r := rise{points: points, size: size, pending: true}
+	before, after := r.blocks()
+	r.fromDay = medianDay(before)
+	r.days = max(medianDay(after)-r.fromDay, repeatDays)
 	return r
 }
 
@@ -111,7 +144,8 @@ func steadiest(rises []rise) float64 {
 
 // rateAtEnd returns the gassing rate, in ppm a day, at the last of the points, if they allow one.
 func rateAtEnd(points []point) (float64, bool) {
-	rises := risesAtEnd(nil, points)
+	var buffer [len(blockDays)]rise
+	rises := risesAtEnd(buffer[:0], points)
 	if len(rises) == 0 {
 		return 0, false
 	}
@@ -189,7 +223,7 @@ func (g gate) test(points []point) (surely, maybe bool) {
 			return true, true
 		}
 	}
-	return false, len(rises) > 0 && rises[0].perDay() >= g.perDay-rateTolerance
+	return false, len(rises) > 0 && rises[0].mayReach(g.perDay) && rises[0].perDay() >= g.perDay-rateTolerance
 }
 
 // onset returns the index at which the gassing that runs at the last point began, or -1 if none runs.
@@ -231,7 +265,7 @@ func (t *track) newAcetylene() *bool {
 		case i > 0 && p.lab:
 			baseline, step = t.recent[i-1].ppm, labStepPPM
 		case i > 0:
-			_, baseline = medianPoint(lastDays(t.recent[:i], baselineDays, 1))
+			baseline = medianPPM(lastDays(t.recent[:i], baselineDays, 1))
 		}
 		if p.peak > t.harmlessPPM() && p.peak-baseline >= max(step, stepShare*baseline)-rateTolerance {
 			return new(true)

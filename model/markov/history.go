@@ -2,8 +2,10 @@ package markov
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sort"
+	"sync"
 	"time"
 
 	"gridrel/model/dga"
@@ -19,16 +21,37 @@ type Work struct {
 	ResetsGases bool
 }
 
+// workspace holds the lists that are as long as a history. Their memory passes from one call to the next.
+type workspace struct {
+	samples []dga.Sample
+	// days and dates hold dayOf and dateOf for each sample.
+	days  []float64
+	dates []int32
+
+	eventRoom   []*event.Event
+	readingRoom []reading
+	pointRoom   [dga.TDCG + 1][]point
+}
+
+var histories = sync.Pool{New: func() any { return new(history) }}
+
+// release gives up the history. Nothing that points into it may be used afterwards.
+func (h *history) release() {
+	clear(h.eventRoom[:cap(h.eventRoom)])
+	*h = history{workspace: h.workspace}
+	histories.Put(h)
+}
+
+// resize returns a list of n stale values, in the memory of the old one if they fit.
+func resize[T any](old []T, n int) []T { return slices.Grow(old[:0], n)[:n] }
+
 // history is what is known of a unit at one time.
 type history struct {
 	at      time.Time
 	options Options
 	limits  dga.Limits
 
-	samples []dga.Sample
-	// days and dates hold dayOf and dateOf for each sample.
-	days  []float64
-	dates []int32
+	workspace
 	// lastLab indexes the last sample said to be a laboratory's, or is -1.
 	lastLab int
 	work    []Work
@@ -50,26 +73,26 @@ func newHistory(events []event.Event, at time.Time, o Options) (*history, error)
 	if err != nil {
 		return nil, err
 	}
-	h := &history{at: at, options: o, limits: limits, lastLab: -1, notes: []string{}}
-	h.samples = merge(sorted(events, func(e *event.Event) bool {
-		return e.Kind == event.Gas && !e.Gases.Empty() && !e.Time.After(at)
-	}))
+	h := histories.Get().(*history)
+	h.at, h.options, h.limits, h.lastLab, h.notes = at, o, limits, -1, []string{}
+	h.eventRoom = resize(h.eventRoom, len(events))
+	h.samples = merge(h.samples, sorted(h.eventRoom, events, func(e *event.Event) bool { return isSample(e) && !e.Time.After(at) }))
 	if err := h.index(); err != nil {
 		return nil, err
 	}
-	for _, e := range sorted(events, func(e *event.Event) bool { return e.Kind == event.Maintenance && !e.Time.After(at) }) {
+	for _, e := range sorted(h.eventRoom, events, func(e *event.Event) bool { return e.Kind == event.Maintenance && !e.Time.After(at) }) {
 		h.record(Work{e.Time.In(at.Location()), e.Work, e.ResetsGases})
 	}
-	buffer := make([]reading, 0, len(h.samples))
+	h.readingRoom = resize(h.readingRoom, len(h.samples))
 	for _, g := range dga.Graded() {
-		h.tracks[g] = newTrack(h, g, h.readings(g, buffer))
+		h.tracks[g] = newTrack(h, g, h.readings(g))
 	}
 	return h, nil
 }
 
 // index checks the samples, and places them in time.
 func (h *history) index() error {
-	h.days, h.dates = make([]float64, len(h.samples)), make([]int32, len(h.samples))
+	h.days, h.dates = resize(h.days, len(h.samples)), resize(h.dates, len(h.samples))
 	for i := range h.samples {
 		s := &h.samples[i]
 		s.Time = s.Time.In(h.at.Location())
@@ -169,22 +192,23 @@ type reading struct {
 	ppm    float64
 }
 
-// readings fills buffer with a gas's values. Of several for one instant, the highest counts.
-func (h *history) readings(g dga.Gas, buffer []reading) []reading {
-	readings := buffer[:0]
-	for i := range h.samples {
-		ppm, ok := h.samples[i].Gases.PPM(g)
+// readings returns a gas's values, which last until the next call. Of several for one instant, the highest counts.
+func (h *history) readings(g dga.Gas) []reading {
+	readings, samples, n := h.readingRoom, h.samples, 0
+	lastDay := math.Inf(-1)
+	for i, day := range h.days {
+		ppm, ok := samples[i].Gases.PPM(g)
 		if !ok {
 			continue
 		}
-		n := len(readings)
-		if n == 0 || h.days[readings[n-1].sample] != h.days[i] || h.nextCut(readings[n-1].sample) <= i {
-			readings = append(readings, reading{i, ppm})
+		if day != lastDay || h.nextCut(readings[n-1].sample) <= i {
+			readings[n], lastDay = reading{i, ppm}, day
+			n++
 		} else if ppm > readings[n-1].ppm {
 			readings[n-1] = reading{i, ppm}
 		}
 	}
-	return readings
+	return readings[:n]
 }
 
 // nextCut returns the first sample after the reset that follows a sample, or a number beyond them all.

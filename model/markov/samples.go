@@ -13,16 +13,22 @@ import (
 // The events may come in any order, and repeat. Parts of one instant, or within Gather of the
 // first part, are one sample with the first part's time, unless they give a gas different values.
 func Samples(events []event.Event) []dga.Sample {
-	return merge(sorted(events, func(e *event.Event) bool { return e.Kind == event.Gas && !e.Gases.Empty() }))
+	return merge([]dga.Sample{}, sorted(nil, events, isSample))
 }
 
-// sorted returns the events that keep accepts, in an order that depends only on their content.
-func sorted(events []event.Event, keep func(*event.Event) bool) []*event.Event {
-	kept := make([]*event.Event, 0, len(events))
+func isSample(e *event.Event) bool { return e.Kind == event.Gas && !e.Gases.Empty() }
+
+// sorted puts in room the events that keep accepts, in an order that depends only on their content.
+func sorted(room []*event.Event, events []event.Event, keep func(*event.Event) bool) []*event.Event {
+	kept, inOrder := room[:0], true
 	for i := range events {
-		if keep(&events[i]) {
-			kept = append(kept, &events[i])
+		if e := &events[i]; keep(e) {
+			inOrder = inOrder && (len(kept) == 0 || e.Time.After(kept[len(kept)-1].Time))
+			kept = append(kept, e)
 		}
+	}
+	if inOrder {
+		return kept
 	}
 	slices.SortFunc(kept, compareEvents)
 	return slices.CompactFunc(kept, func(a, b *event.Event) bool { return a.Time.Equal(b.Time) && compareEvents(a, b) == 0 })
@@ -54,8 +60,9 @@ func compareBools(a, b bool) int {
 	return -1
 }
 
-func merge(parts []*event.Event) []dga.Sample {
-	samples := make([]dga.Sample, 0, len(parts))
+// merge puts in room the samples that the sorted parts make.
+func merge(room []dga.Sample, parts []*event.Event) []dga.Sample {
+	samples := slices.Grow(room[:0], len(parts))
 	gathering := -1 // The sample that parts with a Gather are joining.
 	for _, e := range parts {
 		last := len(samples) - 1
@@ -63,7 +70,9 @@ func merge(parts []*event.Event) []dga.Sample {
 			continue
 		}
 		if last < 0 || !e.Time.Equal(samples[last].Time) || !join(&samples[last], e) {
-			samples = append(samples, dga.Sample{Time: e.Time, Gases: e.Gases, Source: e.Source})
+			samples = samples[:last+2]
+			s := &samples[last+1]
+			s.Time, s.Gases, s.Source = e.Time, e.Gases, e.Source
 		}
 		if e.Gather > 0 {
 			gathering = len(samples) - 1

@@ -82,6 +82,7 @@ func (t *track) trend() dga.Trend {
 // lastSamples returns up to n samples, newest first: a laboratory's, and the median of each finished period of a monitor.
 func (t *track) lastSamples(n int) (days, ppm []float64) {
 	period := func(i int) int32 { return t.dates[t.recent[i].first] / periodDays }
+	days, ppm = make([]float64, 0, n), make([]float64, 0, n)
 	for end := len(t.recent); end > 0 && len(days) < n; {
 		start := end - 1
 		lab := t.recent[start].lab
@@ -89,8 +90,7 @@ func (t *track) lastSamples(n int) (days, ppm []float64) {
 			start--
 		}
 		if lab || end < len(t.recent) {
-			day, value := medianPoint(t.recent[start:end])
-			days, ppm = append(days, day), append(ppm, value)
+			days, ppm = append(days, medianDay(t.recent[start:end])), append(ppm, medianPPM(t.recent[start:end]))
 		}
 		end = start
 	}

@@ -53,46 +53,43 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 		return t
 	}
 	t.latest = readings[len(readings)-1]
-	monitored, current := h.monitored(readings), h.current()
-	dates := int(h.dates[t.latest.sample]-h.dates[readings[0].sample]) + 1
-	t.points = make([]point, 0, max(min(len(readings), dates), 0))
+	monitored, current, dates := h.monitored(readings), h.current(), h.dates
+	t.points = h.pointRoom[g][:0]
 	alarm := latch{dwell: h.options.DwellDays}
-	var values []float64
 	recent, nextCut := 0, h.nextCut(readings[0].sample)
 	for i := 0; i < len(readings); {
 		first := readings[i].sample
-		p := point{first: int32(first), lab: !monitored || h.standsAlone(readings, i), afterReset: first >= nextCut}
+		t.points = append(t.points, point{})
+		p := &t.points[len(t.points)-1]
+		p.first, p.lab, p.afterReset = int32(first), !monitored || h.standsAlone(readings, i), first >= nextCut
 		if p.afterReset {
 			nextCut = h.nextCut(first)
 		}
-		end := i + 1
-		for monitored && end < len(readings) && h.dates[readings[end].sample] == h.dates[first] && readings[end].sample < nextCut {
+		end, date := i+1, dates[first]
+		for monitored && end < len(readings) && dates[readings[end].sample] == date && readings[end].sample < nextCut {
 			end++
 		}
-		values = values[:0]
-		for _, r := range readings[i:end] {
-			values, p.peak = append(values, r.ppm), max(p.peak, r.ppm)
-		}
+		p.ppm, p.peak = medianAndPeak(readings[i:end])
 		if first >= current {
-			t.follow(&alarm, readings[i:end], &p)
+			t.follow(&alarm, readings[i:end], p)
 		}
 		p.last, p.lab = int32(readings[end-1].sample), p.lab && end == i+1
-		p.day, p.ppm = (h.days[p.first]+h.days[p.last])/2, median(values)
-		t.points, i = append(t.points, p), end
+		p.day = (h.days[p.first] + h.days[p.last]) / 2
+		i = end
 		if first < current {
 			recent = len(t.points)
 		}
 	}
-	t.recent = t.points[recent:]
+	t.recent, h.pointRoom[g] = t.points[recent:], t.points
 	return t
 }
 
-// follow extends the stays by the readings of p, which is to be the next point.
+// follow extends the stays by the readings of p, which is the last point.
 func (t *track) follow(alarm *latch, readings []reading, p *point) {
 	worst := t.bounds.Condition(p.peak)
 	for n, r := range readings {
 		seen := t.bounds.Condition(r.ppm)
-		if held := alarm.observe(seen, len(t.points), p.lab && n == 0); held != t.alarm() {
+		if held := alarm.observe(seen, len(t.points)-1, p.lab && n == 0); held != t.alarm() {
 			t.stays = append(t.stays, stay{held, r.sample})
 		}
 		if seen == worst {
@@ -198,11 +195,10 @@ func median(values []float64) float64 {
 	n := len(values)
 	switch {
 	case n <= 2:
-	case n <= 16:
-		// Their bits order as they do, and integers compare faster.
-		var bits [16]uint64
+	case n <= 32:
+		var bits [32]uint64
 		for i, x := range values {
-			b := math.Float64bits(math.Abs(x))
+			b := ordered(x)
 			for j := range bits[:i] {
 				bits[j], b = min(bits[j], b), max(bits[j], b)
 			}
@@ -215,15 +211,41 @@ func median(values []float64) float64 {
 	return (values[(n-1)/2] + values[n/2]) / 2
 }
 
-// medianPoint returns the median time and the median concentration of some points.
-func medianPoint(points []point) (day, ppm float64) {
+// medianAndPeak sums up the readings of one day.
+func medianAndPeak(readings []reading) (ppm, peak float64) {
+	if n := len(readings); n == 3 || n == 4 {
+		// Most monitors read every six or eight hours, and so few values need no sorting.
+		a, b, c, d := ordered(readings[0].ppm), ordered(readings[1].ppm), ordered(readings[2].ppm), ordered(readings[n-1].ppm)
+		low, high := max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
+		if n == 3 {
+			low = min(low, max(a, b))
+			high = low
+		}
+		return (math.Float64frombits(low) + math.Float64frombits(high)) / 2, math.Float64frombits(max(a, b, c, d))
+	}
+	var buffer [24]float64
+	values := buffer[:0]
+	for _, r := range readings {
+		values, peak = append(values, r.ppm), max(peak, r.ppm)
+	}
+	return median(values), peak
+}
+
+// ordered returns bits that order as concentrations do. Integers compare faster, and without branches.
+func ordered(ppm float64) uint64 { return math.Float64bits(ppm) &^ (1 << 63) }
+
+func medianDay(points []point) float64 {
+	n := len(points)
+	return (points[(n-1)/2].day + points[n/2].day) / 2
+}
+
+func medianPPM(points []point) float64 {
 	var buffer [32]float64
 	values := buffer[:0]
 	for i := range points {
 		values = append(values, points[i].ppm)
 	}
-	n := len(points)
-	return (points[(n-1)/2].day + points[n/2].day) / 2, median(values)
+	return median(values)
 }
 
 // lastDays returns the points of the last so many days, or the last least points if those are more.

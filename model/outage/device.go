@@ -16,6 +16,8 @@ type device struct {
 	tie     bool
 	states  []message
 	rows    []message
+	// stateCount and rowCount are how many of each the events hold.
+	stateCount, rowCount int
 
 	// openings are in order and never overlap. A tie's first one has always been.
 	openings []*opening
@@ -23,7 +25,7 @@ type device struct {
 	// Neither has those that are among the openings too.
 	endless, dateOnly []*opening
 	lockout           bool
-	newOpenings       *arena[opening]
+	workspace         *workspace
 
 	// edge indexes the graph's edges, and current is the opening that the sweep is in.
 	edge    int32
@@ -50,8 +52,8 @@ type opening struct {
 }
 
 func (d *device) open(m message) *opening {
-	o := d.newOpenings.new()
-	*o = opening{device: d, from: m.at, to: forever, planned: m.Planned, cause: m.Cause, trip: o}
+	o := d.workspace.newOpenings.new()
+	o.device, o.from, o.to, o.planned, o.cause, o.trip = d, m.at, forever, m.Planned, m.Cause, o
 	return o
 }
 
@@ -192,6 +194,7 @@ func (d *device) heardSoonAfter(t int64) bool {
 
 // readStates returns the openings that the device's own states show.
 func (d *device) readStates() (dated, undated []*opening) {
+	dated = d.workspace.newLists.room(len(d.states)/2 + 1)
 	var current *opening
 	if d.tie {
 		current = d.open(message{at: always, Event: &event.Event{}})

@@ -75,7 +75,10 @@ func (h *History) Caveats(from, before time.Time) []string {
 // together; any other tie leads to a supply that never fails. Events may come in any order and
 // any number of times, and those of other assets are skipped. Days are those of zone.
 func Fold(feeders []*network.Feeder, events []event.Event, at time.Time, zone *time.Location) []History {
-	f := &fold{at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders)), hits: make([]hit, 1)}
+	f := &fold{at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders))}
+	f.workspace = workspaces.Get().(*workspace)
+	defer f.release()
+	f.hits = append(f.hits, hit{})
 	for i, feeder := range feeders {
 		f.histories[i] = History{Feeder: feeder, Outages: []Outage{}, OpenDevices: []OpenDevice{}, ClosedTies: []string{}, UnknownDevices: []UnknownDevice{}}
 	}
@@ -103,12 +106,9 @@ type fold struct {
 	// devices are those that ever left their normal state, from the sources down.
 	devices []*device
 	graph   *graph
-	records []*record
-	hits    []hit
-
-	newOpenings arena[opening]
-	newRecords  arena[record]
-	newLengths  arena[[2]float64]
+	// lengths holds what the outages point to.
+	lengths arena[[2]float64]
+	*workspace
 }
 
 func (f *fold) time(t int64) time.Time { return time.UnixMicro(t).In(f.zone) }
@@ -123,38 +123,24 @@ type message struct {
 
 // sortEvents hands each event to its device, and returns the devices in the order of the network.
 func (f *fold) sortEvents(events []event.Event) []*device {
-	type name struct{ feeder, device string }
-	feeders := make(map[string]int32, len(f.histories))
-	for i := range f.histories {
-		feeders[f.histories[i].Feeder.ID] = int32(i)
-	}
 	var known, unknown []*device
-	byName := map[name]*device{}
-	for i := range events {
-		e := &events[i]
-		m := message{at: e.Time.UnixMicro(), Event: e}
-		if e.Kind != event.Position && e.Kind != event.Outage || m.at > f.at {
-			continue
-		}
-		d := byName[name{e.Asset, e.Device}]
-		if d == nil {
-			feeder, ok := feeders[e.Asset]
-			if !ok {
-				continue
-			}
-			d = &device{id: e.Device, feeder: feeder, newOpenings: &f.newOpenings}
-			byName[name{e.Asset, e.Device}] = d
-			if d.element, ok = f.histories[feeder].Feeder.Find(e.Device); ok {
-				d.tie = f.histories[feeder].Feeder.Elements[d.element].Type == network.Tie
-				known = append(known, d)
-			} else {
-				unknown = append(unknown, d)
-			}
-		}
-		if e.Kind == event.Position {
-			d.states = append(d.states, m)
+	for _, d := range f.findOwners(events) {
+		d.states, d.rows = f.newMessages.room(d.stateCount), f.newMessages.room(d.rowCount)
+		feeder, ok := f.histories[d.feeder].Feeder, false
+		if d.element, ok = feeder.Find(d.id); ok {
+			d.tie = feeder.Elements[d.element].Type == network.Tie
+			known = append(known, d)
 		} else {
-			d.rows = append(d.rows, m)
+			unknown = append(unknown, d)
+		}
+	}
+	for i, d := range f.owners {
+		switch e := &events[i]; {
+		case d == nil:
+		case e.Kind == event.Position:
+			d.states = append(d.states, message{at: e.Time.UnixMicro(), Event: e})
+		default:
+			d.rows = append(d.rows, message{at: e.Time.UnixMicro(), Event: e})
 		}
 	}
 	f.listUnknown(unknown)
@@ -162,6 +148,43 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 		return cmp.Or(cmp.Compare(a.feeder, b.feeder), cmp.Compare(a.element, b.element))
 	})
 	return known
+}
+
+// findOwners returns the devices that the events name, and notes in owners the device of each event that counts.
+func (f *fold) findOwners(events []event.Event) (devices []*device) {
+	type name struct{ feeder, device string }
+	feeders := make(map[string]int32, len(f.histories))
+	for i := range f.histories {
+		feeders[f.histories[i].Feeder.ID] = int32(i)
+	}
+	f.owners = append(f.owners, make([]*device, len(events))...)
+	byName := make(map[name]*device, 32)
+	var d *device
+	for i := range events {
+		e := &events[i]
+		if e.Kind != event.Position && e.Kind != event.Outage || e.Time.UnixMicro() > f.at {
+			continue
+		}
+		// A closing mostly follows its opening, and then needs no look-up.
+		if d == nil || d.id != e.Device || f.histories[d.feeder].Feeder.ID != e.Asset {
+			d = byName[name{e.Asset, e.Device}]
+		}
+		if d == nil {
+			feeder, ok := feeders[e.Asset]
+			if !ok {
+				continue
+			}
+			d = f.newDevices.new()
+			d.id, d.feeder, d.workspace = e.Device, feeder, f.workspace
+			byName[name{e.Asset, e.Device}], devices = d, append(devices, d)
+		}
+		if f.owners[i] = d; e.Kind == event.Position {
+			d.stateCount++
+		} else {
+			d.rowCount++
+		}
+	}
+	return devices
 }
 
 // listUnknown counts changes of state and not repeats, so that compacting those changes nothing.

@@ -39,18 +39,6 @@ type record struct {
 // hit is an entry in a list of segments. Entry 0 ends every list.
 type hit struct{ segment, previous int32 }
 
-// arena hands out zero values, many to an allocation.
-type arena[T any] []T
-
-func (a *arena[T]) new() *T {
-	if len(*a) == 0 {
-		*a = make([]T, 32)
-	}
-	v := &(*a)[0]
-	*a = (*a)[1:]
-	return v
-}
-
 // finish enters a segment's latest interruption in the records.
 func (s *sweep) finish(segment int32) {
 	in := &s.interruptions[segment]
@@ -100,7 +88,8 @@ func (f *fold) recordOf(o *opening, class class, feeder int32, start int64) *rec
 		}
 	}
 	r := f.newRecords.new()
-	*r = record{opening: o, class: class, feeder: feeder, day: DayOf(time.UnixMicro(start), f.zone), start: start, end: start, previous: o.lastRecord}
+	r.opening, r.class, r.feeder, r.previous = o, class, feeder, o.lastRecord
+	r.day, r.start, r.end = DayOf(time.UnixMicro(start), f.zone), start, start
 	o.lastRecord, f.records = r, append(f.records, r)
 	return r
 }
@@ -113,14 +102,15 @@ func (f *fold) publish() {
 		}
 		return cmp.Or(cmp.Compare(a.opening.device.edge, b.opening.device.edge), cmp.Compare(a.class, b.class), cmp.Compare(a.feeder, b.feeder))
 	})
-	counts := make([]int, len(f.histories))
+	f.lengths = make(arena[[2]float64], 0, len(f.records))
+	hits, counts := slices.Clone(f.hits), make([]int, len(f.histories))
 	for _, r := range f.records {
 		counts[r.feeder]++
 	}
 	for i, n := range counts {
 		h := &f.histories[i]
 		h.Outages, h.reach = make([]Outage, 0, n), make([]int32, 0, n)
-		h.hits, h.segments = f.hits, f.graph.segments
+		h.hits, h.segments = hits, f.graph.segments
 	}
 	for i, r := range f.records {
 		if r.opening.number == 0 {
@@ -145,7 +135,7 @@ func (f *fold) outage(r *record) Outage {
 		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
 	}
 	if r.class != unmeasured {
-		lengths := f.newLengths.new()
+		lengths := f.lengths.new()
 		*lengths = [2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
 		out.DurationSeconds, out.CustomerHours = &lengths[0], &lengths[1]
 	}

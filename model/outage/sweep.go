@@ -2,6 +2,7 @@ package outage
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 )
 
@@ -100,7 +101,7 @@ func (s *sweep) listChanges() []change {
 	for _, d := range s.devices {
 		n += 2*len(d.openings) + len(d.endless)
 	}
-	changes := make([]change, 0, n)
+	changes := s.newChanges.room(n)
 	for _, d := range s.devices {
 		for _, o := range d.openings {
 			opens, closes := lasting, lasting
@@ -120,13 +121,47 @@ func (s *sweep) listChanges() []change {
 			changes = append(changes, change{o.from, endlessRow, true, o})
 		}
 	}
-	slices.SortFunc(changes, func(a, b change) int {
-		if a.at != b.at {
-			return cmp.Compare(a.at, b.at)
+	return s.sortChanges(changes)
+}
+
+// sortChanges deals the changes into about as many spans of time, which leaves few to compare within each.
+func (s *sweep) sortChanges(changes []change) []change {
+	if len(changes) == 0 {
+		return nil
+	}
+	first, last := changes[0].at, changes[0].at
+	for _, c := range changes {
+		first, last = min(first, c.at), max(last, c.at)
+	}
+	shift := bits.Len64(uint64(last-first) / uint64(len(changes)))
+	span := func(at int64) uint64 { return uint64(at-first) >> shift }
+	next := make([]int32, span(last)+2)
+	for _, c := range changes {
+		next[span(c.at)+1]++
+	}
+	for i := 1; i < len(next); i++ {
+		next[i] += next[i-1]
+	}
+	sorted := s.newChanges.room(len(changes))[:len(changes)]
+	for _, c := range changes {
+		sorted[next[span(c.at)]] = c
+		next[span(c.at)]++
+	}
+	var start int32
+	for _, end := range next {
+		if end-start > 1 {
+			slices.SortFunc(sorted[start:end], compareChanges)
 		}
-		return cmp.Or(cmp.Compare(a.stage, b.stage), compareBools(a.opens, b.opens), cmp.Compare(a.opening.device.edge, b.opening.device.edge))
-	})
-	return changes
+		start = end
+	}
+	return sorted
+}
+
+func compareChanges(a, b change) int {
+	if a.at != b.at {
+		return cmp.Compare(a.at, b.at)
+	}
+	return cmp.Or(cmp.Compare(a.stage, b.stage), compareBools(a.opens, b.opens), cmp.Compare(a.opening.device.edge, b.opening.device.edge))
 }
 
 // advance moves the clock, and credits the interruptions that turn five minutes old on the way.
@@ -254,7 +289,9 @@ func (s *sweep) darkBelow(d *device) []int32 {
 // blame returns the open device nearest the source on the path that last fed a dark segment.
 // One whose opening has no date is blamed only if there is no other.
 func (s *sweep) blame(segment int32) *opening {
-	s.blamed = append(s.blamed, make([]verdict, len(s.firm.hops)-len(s.blamed))...)
+	if missing := len(s.firm.hops) - len(s.blamed); missing > 0 {
+		s.blamed = append(s.blamed, make([]verdict, missing)...)
+	}
 	s.path = s.path[:0]
 	hop := s.firm.route[segment]
 	for ; !s.firm.carries(hop) && s.blamed[hop].version != s.version; hop = s.firm.hops[hop].above {

@@ -48,6 +48,7 @@ type faults struct {
 	count count
 	// A fault interrupts own customers if the zone's device clears it, and on average backup if it does not.
 	clears, own, backup float64
+	logClears           float64
 	// hours is the mean of an exponential duration.
 	hours float64
 	// past is the share of the faults that are in the unwatched past. They add only what they have above glimpsed.
@@ -62,6 +63,7 @@ func newFaults(z *zone, unseen, ahead float64) *faults {
 		hours: z.expected.Hours / z.expected.Interruptions,
 	}
 	if f.clears < 1 {
+		f.logClears = math.Log(f.clears)
 		f.backup = max(0, z.expected.Interruptions/z.expected.Rate-f.clears*f.own) / (1 - f.clears)
 	}
 	if z.glimpsed.interruptions > 0 {
@@ -100,8 +102,8 @@ func (y *years) add(f *faults, seed random) {
 // uniform number u that decided so also tells how many it cleared before the first failure.
 func (f *faults) drawWithFailure(t *tables, rng *random, n, u float64) amount {
 	cleared := 0.0
-	if f.clears > 0 && u > 0 {
-		cleared = min(math.Floor(math.Log(u)/math.Log(f.clears)), n-1)
+	if n > 1 && f.clears > 0 && u > 0 {
+		cleared = min(math.Floor(math.Log(u)/f.logClears), n-1)
 	}
 	cleared += rng.binomial(t, n-cleared-1, f.clears)
 	return f.impact(t, rng, cleared, n-cleared)
@@ -128,6 +130,7 @@ func (f *faults) impact(t *tables, rng *random, cleared, passed float64) amount 
 
 // summarize returns the 5th and 95th percentiles of values of 0 or more, and the share above a limit.
 // It counts them into buckets and sorts only two of those, at a tenth of the cost of sorting all.
+// It overwrites the values.
 func summarize(values *[draws]float64, limit float64) (low, high, over float64) {
 	const buckets = 512
 	var top uint64
@@ -147,20 +150,20 @@ func summarize(values *[draws]float64, limit float64) (low, high, over float64) 
 	for _, v := range values {
 		counts[int(v*scale)]++
 	}
-	atRank := func(rank int32) float64 {
-		bucket := 0
+	locate := func(rank int32) (bucket int, rankWithin int32) {
 		for ; rank >= counts[bucket]; bucket++ {
 			rank -= counts[bucket]
 		}
-		var room [draws]float64
-		near := room[:0]
-		for _, v := range values {
-			if int(v*scale) == bucket {
-				near = append(near, v)
-			}
-		}
-		slices.Sort(near)
-		return near[rank]
+		return bucket, rank
 	}
-	return atRank(draws * 5 / 100), atRank(draws * 95 / 100), over
+	lowBucket, lowRank := locate(draws * 5 / 100)
+	highBucket, highRank := locate(draws * 95 / 100)
+	near := values[:0]
+	for _, v := range values {
+		if bucket := int(v * scale); bucket == lowBucket || bucket == highBucket {
+			near = append(near, v)
+		}
+	}
+	slices.Sort(near)
+	return near[lowRank], near[int32(len(near))-counts[highBucket]+highRank], over
 }
