@@ -115,10 +115,15 @@ func (s *Gases) PPM(g Gas) (float64, bool) {
 
 // Check applies CheckPPM to every measured gas.
 func (s *Gases) Check() error {
-	for g, ppm := range s.ppm {
-		if ppm >= 0 && ppm <= mostPPM { // The common case, without a call.
-			continue
-		}
+	// The bits of a negative number, or of a NaN, are above those of any concentration.
+	var highest uint64
+	for _, ppm := range &s.ppm {
+		highest = max(highest, math.Float64bits(ppm))
+	}
+	if highest <= math.Float64bits(mostPPM) {
+		return nil
+	}
+	for g, ppm := range &s.ppm {
 		if err := CheckPPM(Gas(g), ppm); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package markov
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -176,4 +177,35 @@ func TestIntervalsCoverTheTruthNineTimesInTen(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestIntervalsAreTheRanksOfAllTheirDraws(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var c chain
+		for i := range 3 {
+			c.days[i] = rapid.Float64Range(1, 3000).Draw(t, "days")
+			for j := range 4 {
+				if i != j {
+					c.moves[i][j] = rapid.IntRange(0, 40).Draw(t, "moves")
+				}
+			}
+		}
+		from := rapid.SampledFrom([]dga.Condition{dga.K2, dga.K3}).Draw(t, "from")
+		h := c.hazard(from, from)
+		if len(h.exits) == 1 {
+			t.Skip("one exit takes no draws")
+		}
+		var unit []*unitDraws
+		for _, e := range h.exits {
+			unit = append(unit, drawGamma(e.from, e.to, e.shape))
+		}
+		q, days := h.query(nil, 0.5), make([]float64, draws)
+		for n := range days {
+			q.evaluate(days[n:], func(i int) float64 { return unit[i][n] / h.exits[i].days })
+		}
+		slices.Sort(days)
+		if low, high := h.interval(nil, 0.5); low[0] != days[tailDraws-1] || high[0] != days[draws-tailDraws] {
+			t.Fatalf("%v to %v, want %v to %v", low, high, days[tailDraws-1], days[draws-tailDraws])
+		}
+	})
 }

@@ -93,10 +93,11 @@ func newHistory(events []event.Event, at time.Time, o Options) (*history, error)
 // index checks the samples, and places them in time.
 func (h *history) index() error {
 	h.days, h.dates = resize(h.days, len(h.samples)), resize(h.dates, len(h.samples))
+	zone := h.at.Location()
 	for i := range h.samples {
 		s := &h.samples[i]
-		s.Time = s.Time.In(h.at.Location())
-		h.days[i], h.dates[i] = dayOf(s.Time), dateOf(s.Time)
+		local := s.Time.In(zone)
+		s.Time, h.days[i], h.dates[i] = local, dayOf(local), dateOf(local)
 		if s.Source == dga.Lab {
 			h.lastLab = i
 		}

@@ -86,10 +86,15 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 
 // follow extends the stays by the readings of p, which is the last point.
 func (t *track) follow(alarm *latch, readings []reading, p *point) {
-	worst := t.bounds.Condition(p.peak)
+	worst, index := t.bounds.Condition(p.peak), len(t.points)-1
+	// If the day only renews a condition that is still held, its milder readings cannot show.
+	renews := !p.lab && alarm.until[worst] > index
 	for n, r := range readings {
-		seen := t.bounds.Condition(r.ppm)
-		if held := alarm.observe(seen, len(t.points)-1, p.lab && n == 0); held != t.alarm() {
+		seen := worst
+		if !renews {
+			seen = t.bounds.Condition(r.ppm)
+		}
+		if held := alarm.observe(seen, index, p.lab && n == 0); held != t.alarm() {
 			t.stays = append(t.stays, stay{held, r.sample})
 		}
 		if seen == worst {

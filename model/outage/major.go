@@ -15,8 +15,12 @@ const secondsPerDay = 24 * 60 * 60
 
 // DayOf returns the date that the clocks of a zone show at t.
 func DayOf(t time.Time, zone *time.Location) Day {
-	year, month, day := t.In(zone).Date()
-	return Day(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
+	_, offset := t.In(zone).Zone()
+	seconds := t.Unix() + int64(offset)
+	if seconds < 0 { // Division must round down before 1970 too.
+		seconds -= secondsPerDay - 1
+	}
+	return Day(seconds / secondsPerDay)
 }
 
 // StartOf returns the first instant of a month in a zone. Month 13 is the next January.

@@ -89,3 +89,14 @@ func TestAMonthStartsWhenItsDateFirstShows(t *testing.T) {
 		}
 	}
 }
+
+func TestDayOfIsTheLocalDate(t *testing.T) {
+	for _, zone := range []*time.Location{time.UTC, time.FixedZone("east", 7*3600), time.FixedZone("west", -9*3600-1800)} {
+		for at := time.Unix(-3*86400, 0); at.Unix() < 3*86400; at = at.Add(30*time.Minute - time.Nanosecond) {
+			year, month, day := at.In(zone).Date()
+			if got, want := outage.DayOf(at, zone), outage.Day(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix()/86400); got != want {
+				t.Fatalf("%v is day %d, want %d", at.In(zone), got, want)
+			}
+		}
+	}
+}

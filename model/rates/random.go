@@ -23,7 +23,7 @@ func (r *random) next() uint64 {
 }
 
 // uniform returns a number from 0 up to 1.
-func (r *random) uniform() float64 { return float64(r.next()>>11) / (1 << 53) }
+func (r *random) uniform() float64 { return float64(int64(r.next()>>11)) / (1 << 53) }
 
 // hashText mixes text into a seed.
 func hashText(seed random, text string) random {

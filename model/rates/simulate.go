@@ -76,47 +76,60 @@ func newFaults(z *zone, unseen, ahead float64) *faults {
 // of their number. That is nearly exact for one zone, and costs nothing for the years with none.
 // The deal depends on the seed alone, so the figures move smoothly as time passes.
 func (y *years) add(f *faults, seed random) {
-	t := loadTables()
-	shift, stride, offset := seed.next(), seed.next()|1, seed.next()
-	year := func(q uint64) uint64 { return (uint64(t.order[(q+shift)%draws])*stride + offset) % draws }
-	for first, run := range f.count.quantiles(t, seed.uniform()) {
-		durations, allClear := newExponentials(run.faults), math.Pow(f.clears, run.faults)
-		for q := uint64(first); q < uint64(run.end); q++ {
-			rng := seed + random(q<<32)
-			var a amount
-			if f.past > 0 {
-				a = f.drawBesideGlimpsed(t, &rng, run.faults)
-			} else if u := rng.uniform(); u < allClear {
-				a = amount{run.faults, f.hours * durations.sum(t, rng.next())}.times(f.own)
-			} else {
-				a = f.drawWithFailure(t, &rng, run.faults, u)
-			}
-			i := year(q)
-			y.interruptions[i] += a.interruptions
-			y.hours[i] += a.hours
+	d := deal{tables: loadTables(), shift: seed.next(), stride: seed.next() | 1, offset: seed.next()}
+	jitter := seed.uniform()
+	for first, run := range f.count.quantiles(d.tables, jitter) {
+		y.addRun(f, &d, seed, first, run)
+	}
+}
+
+// deal is a shuffle of the years.
+type deal struct {
+	*tables
+	shift, stride, offset uint64
+}
+
+func (d *deal) year(quantile uint64) uint64 {
+	return (uint64(d.order[(quantile+d.shift)%draws])*d.stride + d.offset) % draws
+}
+
+func (y *years) addRun(f *faults, d *deal, seed random, first int, run run) {
+	t, durations, allClear := d.tables, newExponentials(run.faults), math.Pow(f.clears, run.faults)
+	for q := uint64(first); q < uint64(run.end); q++ {
+		rng := seed + random(q<<32)
+		var a amount
+		if f.past > 0 {
+			a = f.drawBesideGlimpsed(t, rng, run.faults)
+		} else if u := rng.uniform(); u < allClear {
+			a = amount{run.faults, f.hours * durations.sum(t, rng.next())}.times(f.own)
+		} else {
+			a = f.drawWithFailure(t, rng, run.faults, u)
 		}
+		i := d.year(q)
+		y.interruptions[i] += a.interruptions
+		y.hours[i] += a.hours
 	}
 }
 
 // drawWithFailure returns the impact of n faults that the device does not all clear. The
 // uniform number u that decided so also tells how many it cleared before the first failure.
-func (f *faults) drawWithFailure(t *tables, rng *random, n, u float64) amount {
+func (f *faults) drawWithFailure(t *tables, rng random, n, u float64) amount {
 	cleared := 0.0
 	if n > 1 && f.clears > 0 && u > 0 {
 		cleared = min(math.Floor(math.Log(u)/f.logClears), n-1)
 	}
 	cleared += rng.binomial(t, n-cleared-1, f.clears)
-	return f.impact(t, rng, cleared, n-cleared)
+	return f.impact(t, &rng, cleared, n-cleared)
 }
 
 // drawBesideGlimpsed returns what n faults add where some of the unwatched past is known already.
-func (f *faults) drawBesideGlimpsed(t *tables, rng *random, n float64) amount {
+func (f *faults) drawBesideGlimpsed(t *tables, rng random, n float64) amount {
 	draw := func(n float64) amount {
 		cleared := n
 		if f.clears < 1 {
 			cleared = rng.binomial(t, n, f.clears)
 		}
-		return f.impact(t, rng, cleared, n-cleared)
+		return f.impact(t, &rng, cleared, n-cleared)
 	}
 	past := rng.binomial(t, n, f.past)
 	return draw(past).plus(f.glimpsed.times(-1)).atLeast(amount{}).plus(draw(n - past))

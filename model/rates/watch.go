@@ -35,11 +35,15 @@ func Watches(in Input, histories []outage.History) []Watch {
 		byID[histories[i].Feeder.ID] = &watches[i]
 	}
 	var everywhere []span
+	var w *Watch
 	for i := range in.Events {
 		e := &in.Events[i]
+		if w == nil || w.history.Feeder.ID != e.Asset {
+			w = byID[e.Asset]
+		}
 		if e.Kind == event.Gap && e.Asset == "" {
 			everywhere = append(everywhere, spanOf(e))
-		} else if w := byID[e.Asset]; w != nil && !e.Kind.OfTransformer() {
+		} else if w != nil && !e.Kind.OfTransformer() {
 			w.note(e, in.MaxSilence > 0)
 		}
 	}
