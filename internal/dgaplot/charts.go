@@ -2,6 +2,7 @@
 package dgaplot
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 
@@ -58,39 +59,78 @@ func trend(d *markov.Detail, g dga.Gas) chart.Line {
 	return c
 }
 
-// Reliability returns the curve behind reliability now, with today and the due date marked.
+// Reliability returns the curve behind the due date, with that and today marked.
+// Where reliability now comes from another stay, it draws that one too.
 func Reliability(d *markov.Detail) template.HTML {
 	if d.Curve == nil {
 		return chart.Paragraph("Reliability is unknown until a combustible gas is measured.")
 	}
-	series := chart.Series{Name: "estimate", Tone: chart.Primary, Dashed: d.Curve.Assumed}
-	if d.Curve.Assumed {
-		series.Name = "estimate, at an assumed rate"
-	}
-	band := chart.Band{Name: "90% interval", Tone: chart.Primary}
-	for _, p := range d.Curve.Points {
-		x := chart.Time(p.Time)
-		series.Points = append(series.Points, chart.Point{X: x, Y: p.Reliability})
-		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: p.Interval[0]}), append(band.High, chart.Point{X: x, Y: p.Interval[1]})
-	}
-	title := fmt.Sprintf("Chance that %s gets no worse than condition %d", d.Curve.Gas.Formula(), d.Curve.Condition)
-	if d.Curve.Condition == dga.K4 {
-		title = fmt.Sprintf("Reliability is 0, as %s has reached condition 4", d.Curve.Gas.Formula())
-	}
-	var notes []string
-	if d.Maintenance.Overdue && *d.ReliabilityNow == d.Threshold {
-		notes = append(notes, "Reliability now is held at the threshold, because maintenance is overdue.")
-	}
-	return chart.Line{
-		Title:  title,
+	lead := cmp.Or(d.DueCurve, d.Curve)
+	c := chart.Line{
+		Title:  fmt.Sprintf("Chance that %s gets no worse than condition %d", lead.Gas.Formula(), lead.Condition),
 		X:      chart.Axis{Zone: d.At.Location()},
 		Y:      chart.Axis{Max: 1, Percent: true},
-		Series: []chart.Series{series},
-		Bands:  []chart.Band{band},
+		Series: []chart.Series{estimate(d, lead, chart.Primary)},
+		Bands:  []chart.Band{interval(lead)},
 		Levels: []chart.Rule{{At: d.Threshold, Label: "threshold"}},
 		Marks: []chart.Rule{
 			{At: chart.Time(*d.Maintenance.Due), Label: "due", Tone: chart.Bad},
 			{At: chart.Time(d.At), Label: "today", Tone: chart.Ink},
 		},
-	}.HTML() + chart.Notes(notes...)
+	}
+	if lead.Condition == dga.K4 {
+		c.Title = fmt.Sprintf("Reliability is 0, as %s has reached condition 4", lead.Gas.Formula())
+	}
+	notes := []string{whyDue(d)}
+	if lead != d.Curve {
+		c.Series = append(c.Series, estimate(d, d.Curve, chart.Second))
+		notes = append(notes, fmt.Sprintf("Reliability now is that of %s, which is the lowest today.", stay(d.Curve)))
+	}
+	if d.Maintenance.Overdue && *d.ReliabilityNow == d.Threshold {
+		notes = append(notes, "Reliability now is held at the threshold, because maintenance is overdue.")
+	}
+	return c.HTML() + chart.Notes(notes...)
+}
+
+func stay(c *markov.Curve) string {
+	return fmt.Sprintf("%s in condition %d", c.Gas.Formula(), c.Condition)
+}
+
+func estimate(d *markov.Detail, c *markov.Curve, tone chart.Tone) chart.Series {
+	s := chart.Series{Name: stay(c), Tone: tone, Dashed: c.Assumed}
+	if c.Assumed {
+		s.Name += ", at an assumed rate"
+	}
+	if c != d.DueCurve {
+		s.Name += ": gives reliability now"
+	} else {
+		s.Name += ": sets the due date"
+	}
+	for _, p := range c.Points {
+		s.Points = append(s.Points, chart.Point{X: chart.Time(p.Time), Y: p.Reliability})
+	}
+	return s
+}
+
+func interval(c *markov.Curve) chart.Band {
+	band := chart.Band{Name: "90% interval for " + c.Gas.Formula(), Tone: chart.Primary}
+	for _, p := range c.Points {
+		x := chart.Time(p.Time)
+		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: p.Interval[0]}), append(band.High, chart.Point{X: x, Y: p.Interval[1]})
+	}
+	return band
+}
+
+// whyDue says how the due date relates to what is drawn.
+func whyDue(d *markov.Detail) string {
+	switch c := d.DueCurve; {
+	case c == nil:
+		return "No curve sets the due date: " + d.Maintenance.Reason + "."
+	case c.Condition == dga.K4:
+		return stay(c) + " calls for work at once."
+	case c.LimitDays != nil:
+		return fmt.Sprintf("The due date is the limit of %g days for %s, which comes before its curve meets the threshold.", *c.LimitDays, stay(c))
+	default:
+		return fmt.Sprintf("The due date is where the curve of %s meets the threshold.", stay(c))
+	}
 }

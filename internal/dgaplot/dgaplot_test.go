@@ -85,3 +85,27 @@ func TestPage(t *testing.T) {
 		}
 	}
 }
+
+func TestReliabilityShowsWhatSetsTheDate(t *testing.T) {
+	with := func(h2, co float64) []float64 { return []float64{h2, 5, 0, 3, 4, co} }
+	for name, test := range map[string]struct {
+		samples [][]float64
+		want    []string
+	}{
+		"a limit, and a weaker gas": {
+			[][]float64{with(10, 345), with(10, 345), with(10, 355), with(10, 360), with(10, 560), with(10, 575)},
+			[]string{"CO in condition 3, at an assumed rate: sets the due date", "limit of 30 days for CO in condition 3",
+				"CO in condition 2, at an assumed rate: gives reliability now"},
+		},
+		"the threshold": {[][]float64{with(95, 100), with(105, 100), with(95, 100)}, []string{"where the curve of H2 in condition 1 meets the threshold"}},
+		"gassing":       {[][]float64{with(10, 100), with(650, 100)}, []string{"No curve sets the due date: H2 was rising fast"}},
+		"condition 4":   {[][]float64{with(2000, 100)}, []string{"H2 in condition 4 calls for work at once"}},
+	} {
+		html := page(t, test.samples...)
+		for _, want := range test.want {
+			if !strings.Contains(html, want) {
+				t.Errorf("%s: the page lacks %q", name, want)
+			}
+		}
+	}
+}

@@ -2,6 +2,7 @@ package markov
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -179,6 +180,32 @@ func TestOrderRepeatsAndLaterEventsChangeNothing(t *testing.T) {
 	})
 }
 
+func TestLaterCallsLeaveADetailAlone(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		describe := func(events []event.Event) (Detail, string) {
+			d, err := Describe("T", events, day(5000), DefaultOptions())
+			if err != nil {
+				t.Fatal(err)
+			}
+			return d, detailText(t, &d)
+		}
+		events := anyHistory(t)
+		kept, want := describe(events)
+		describe(anyHistory(t))
+		if _, again := describe(events); again != want || detailText(t, &kept) != want {
+			t.Fatal("one call's memory showed in another's result")
+		}
+	})
+}
+
+func detailText(t *rapid.T, d *Detail) string {
+	text, err := json.Marshal(d)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text) + fmt.Sprint(d.Trail)
+}
+
 func TestEveryFigureIsSound(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		o := DefaultOptions()
@@ -207,6 +234,9 @@ func TestEveryFigureIsSound(t *testing.T) {
 		}
 		if (d.Curve == nil) != (d.ReliabilityNow == nil) || (d.Fault != dga.NoFault) != (d.AlarmCondition != nil && *d.AlarmCondition > dga.K1) {
 			t.Fatalf("curve %v, fault %q", d.Curve, d.Fault)
+		}
+		if c := d.DueCurve; c != nil && c.Gas != *d.Maintenance.Gas && !strings.HasSuffix(d.Maintenance.Reason, c.Gas.Formula()+" fell due first") {
+			t.Fatalf("the curve is of %s, and the reason is %q", c.Gas, d.Maintenance.Reason)
 		}
 		for _, g := range d.Gases {
 			if s := g.SteadyState; s != nil {

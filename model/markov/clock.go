@@ -83,6 +83,9 @@ func (k *clock) longestDays() float64 { return k.track.options.MaxIntervalDays[k
 
 func (k *clock) dueAfter(days float64) time.Time { return addDays(k.start, min(days, k.longestDays())) }
 
+// limited reports whether the longest interval of a stay's condition ends its clock, and not its reliability.
+func (k *clock) limited() bool { return k.due.Equal(k.dueAfter(k.longestDays())) }
+
 // gassingSince returns the start of the fast gassing that still calls for work, unless it is too late
 // to bring the date forward from due. In K1 that is only gassing that goes on. Otherwise it is the first
 // since the gas left K1 or was last seen to, so that a pause does not postpone the date.
@@ -116,6 +119,15 @@ func earliest(clocks []clock) clock {
 	})
 }
 
+// firstClocks returns each gas's earliest clock.
+func firstClocks(byGas [][]clock) []clock {
+	firsts := make([]clock, len(byGas))
+	for i, clocks := range byGas {
+		firsts[i] = earliest(clocks)
+	}
+	return firsts
+}
+
 // weakest returns the stay with the lowest reliability now, if there is a stay.
 // Of equals, such as stays that have only just begun, it takes the one that is due first.
 func weakest(byGas [][]clock) (*clock, bool) {
@@ -145,10 +157,7 @@ func (h *history) schedule(r *Report, byGas [][]clock) {
 		}
 		return
 	}
-	firsts := make([]clock, len(byGas))
-	for i, clocks := range byGas {
-		firsts[i] = earliest(clocks)
-	}
+	firsts := firstClocks(byGas)
 	first := earliest(firsts)
 	m.Due, m.Overdue = new(first.due), !h.at.Before(first.due)
 	named := h.worstDue(firsts, first.due)
@@ -222,7 +231,7 @@ func (k *clock) wait() string {
 	switch longest := k.longestDays(); {
 	case longest == 0 || k.condition == dga.K4:
 		return ", which calls for work at once"
-	case k.due.Equal(k.dueAfter(longest)):
+	case k.limited():
 		return fmt.Sprintf(", which allows %g days at most", longest)
 	}
 	text := fmt.Sprintf(", and its reliability falls to %g in %.0f days", k.track.options.ReliabilityThreshold, dayOf(k.due)-dayOf(k.start))

@@ -19,8 +19,11 @@ type Detail struct {
 	// Trail holds, oldest first, the latest samples in which a fault gas was above K1 since the oil was reset.
 	// A monitor gives one a month. The last is the one that Diagnosis rests on, if a gas other than CO or CO2 is high.
 	Trail []dga.Sample
-	// Curve is nil while ReliabilityNow is.
+	// Curve is of the stay that gives ReliabilityNow, and is nil while that is.
 	Curve *Curve
+	// DueCurve is of the stay that sets the due date. It may be the same pointer as Curve.
+	// It is nil if fast gassing or a reset of the oil sets the date.
+	DueCurve *Curve
 }
 
 // Reading is a concentration at a time.
@@ -29,11 +32,13 @@ type Reading struct {
 	PPM  float64
 }
 
-// Curve is the reliability of the stay that gives ReliabilityNow, from its start until after today and the due date.
+// Curve is the reliability of a stay, from the start of its clock until after today and the due date.
 type Curve struct {
 	Gas       dga.Gas
 	Condition dga.Condition
 	Assumed   bool
+	// LimitDays is the longest interval for Condition if the clock ends by that, and nil if it ends at the threshold.
+	LimitDays *float64
 	Points    []CurvePoint
 }
 
@@ -58,22 +63,52 @@ func Describe(id string, events []event.Event, at time.Time, o Options) (Detail,
 			d.Series[g] = append(d.Series[g], Reading{h.samples[p.last].Time, p.ppm})
 		}
 	}
-	if k, ok := weakest(byGas); ok {
-		d.Curve = k.curve(*r.Maintenance.Due)
-	}
+	d.Curve, d.DueCurve = h.curves(byGas)
 	return d, nil
 }
 
-func (k *clock) curve(due time.Time) *Curve {
-	const steps, margin, shortestDays = 120, 1.25, 90
-	length := max(margin*max(k.elapsedDays(), dayOf(due)-dayOf(k.start)), shortestDays)
+// curves returns Detail's two curves, which end together.
+func (h *history) curves(byGas [][]clock) (now, due *Curve) {
+	weak, ok := weakest(byGas)
+	if !ok {
+		return nil, nil
+	}
+	firsts := firstClocks(byGas)
+	setter := earliest(firsts)
+	if named := h.worstDue(firsts, setter.due); named.due.Equal(setter.due) {
+		setter = named
+	}
+	endDay := weak.curveEnd(setter.due)
+	switch {
+	case setter.cause != byStay:
+		return weak.curve(endDay), nil
+	case setter.track == weak.track && setter.condition == weak.condition && setter.start.Equal(weak.start):
+		both := weak.curve(endDay)
+		return both, both
+	}
+	endDay = max(endDay, setter.curveEnd(setter.due))
+	return weak.curve(endDay), setter.curve(endDay)
+}
+
+// curveEnd returns a day somewhat after both today and the due date.
+func (k *clock) curveEnd(due time.Time) float64 {
+	const margin, shortestDays = 1.25, 90
+	return dayOf(k.start) + max(margin*max(k.elapsedDays(), dayOf(due)-dayOf(k.start)), shortestDays)
+}
+
+func (k *clock) curve(endDay float64) *Curve {
+	const steps = 120
+	length := endDay - dayOf(k.start)
 	spans := make([]float64, steps+1)
 	for i := range spans {
 		share := float64(i) / steps
 		spans[i] = length * share * share // Closer at first, where the curve is steep.
 	}
-	f := k.chain.forecast(k.condition, spans, k.track.options.ReliabilityThreshold)
+	f := k.chain.forecast(k.condition, spans, noThreshold)
 	c := &Curve{Gas: k.track.gas, Condition: k.condition, Assumed: f.assumed}
+	if k.condition < dga.K4 && k.limited() {
+		c.LimitDays = new(k.longestDays())
+	}
 	for i, days := range spans {
 		c.Points = append(c.Points, CurvePoint{addDays(k.start, days), f.estimate[i], Interval{f.low[i], f.high[i]}})
 	}
