@@ -90,11 +90,11 @@ func restorationHours(share rnea.ZoneShare) (float64, bool) {
 // trip is one sustained, unplanned opening, with its customers on all feeders.
 type trip struct {
 	// feeder has the device. It is nil for an opening that is no trip.
-	feeder     *feederStudy
-	zone       *zone
-	start, end int64
-	day        outage.Day
-	felt       amount
+	feeder *feederStudy
+	zone   *zone
+	start  int64
+	day    outage.Day
+	felt   amount
 	// untimed marks a trip that is going on, or whose end is unknown.
 	untimed bool
 	watched bool
@@ -129,7 +129,6 @@ func (t *trip) add(o *outage.Outage, feeder *feederStudy) {
 	t.untimed = t.untimed || o.Ongoing || o.EndedUnseen || o.CustomerHours == nil
 	if o.CustomerHours != nil {
 		t.felt.hours += *o.CustomerHours
-		t.end = max(t.end, start+int64(*o.DurationSeconds*1e6+0.5))
 	}
 }
 
@@ -139,7 +138,7 @@ func (t *trip) teach() {
 	if z == nil || !z.monitored {
 		return
 	}
-	t.watched = z.watched.has(t.start) && !s.watch.onlyNews(t.start, t.end)
+	t.watched = z.watched.has(t.start)
 	if t.start < s.window.from || s.in.Options.ExcludeMajorEvents && s.in.major(t.day) {
 		return
 	}

@@ -70,18 +70,9 @@ func (s spans) without(holes spans) spans {
 	return merge(parts, 0)
 }
 
-// around returns the span that t is in.
-func (s spans) around(t int64) (span, bool) {
-	i := sort.Search(len(s), func(i int) bool { return s[i].to >= t })
-	if i == len(s) || s[i].from > t {
-		return span{}, false
-	}
-	return s[i], true
-}
-
 func (s spans) has(t int64) bool {
-	_, ok := s.around(t)
-	return ok
+	i := sort.Search(len(s), func(i int) bool { return s[i].to >= t })
+	return i < len(s) && s[i].from <= t
 }
 
 // overlap returns how much of bounds the spans cover, and whether they touch it at all.

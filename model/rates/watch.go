@@ -138,10 +138,3 @@ func (w *Watch) share(period span) (part float64, ever bool) {
 	}
 	return part / weights, ever
 }
-
-// onlyNews reports whether a trip came out of a silence and was followed by one. Its own messages
-// would make a few minutes watched, and a trip in every few minutes is not the zone's rate.
-func (w *Watch) onlyNews(start, end int64) bool {
-	run, ok := w.heard.around(start)
-	return ok && run.from == start && run.to <= end && run.to < w.at && !w.logged.has(start)
-}

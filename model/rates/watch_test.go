@@ -88,25 +88,17 @@ func TestAFeederWithNothingMonitoredIsWatchedOnlyByLogs(t *testing.T) {
 	near(t, "projected", r.Projected.SAIFI, 2)
 }
 
-func TestTripsOutOfSilenceDoNotInflateTheRate(t *testing.T) {
-	var events []event.Event
-	for d := 1; d <= 6; d++ {
-		events = append(events, trip("CB", 10*d, 30*time.Minute)...)
-	}
-	in := input(build(t, oneZone), midYear, events)
-	in.MaxSilence = time.Hour
-	r := report(t, in)
-	near(t, "observed", r.ObservedYTD.SAIFI, 6)
-	testenv.Near(t, "projected", *r.Projected.SAIFI, 6+1, 0.001)
-	if z := r.Zones[0]; z.Trips != 0 || z.UnwatchedTrips != 6 {
-		t.Errorf("%+v", z)
-	}
-	wantNote(t, r, "outside watched time: 6", true)
-
-	// A heartbeat before one trip, and one after another, show that the feed was at work.
-	in.Events = slices.Concat(events, heartbeats(10*24-1, 20*24+1))
-	if z := report(t, in).Zones[0]; z.Trips != 2 {
-		t.Errorf("%+v", z)
+func TestATripOutOfSilenceCountsAndGoesOnCounting(t *testing.T) {
+	n, events := build(t, oneZone), trip("CB", 10, 30*time.Minute)
+	for _, after := range []time.Duration{10 * time.Minute, time.Hour, 2 * time.Hour, 100 * day} {
+		in := input(n, events[0].Time.Add(after), events)
+		in.MaxSilence = time.Hour
+		z := report(t, in).Zones[0]
+		if z.Trips != 1 || z.UnwatchedTrips != 0 {
+			t.Errorf("after %v: %+v", after, z)
+		}
+		// One trip beside two prior ones, in next to no watched time.
+		testenv.Near(t, "rate", z.FailureRate, 1.5*z.DesignFailureRate, 0.001)
 	}
 }
 
