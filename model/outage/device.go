@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"slices"
 	"sort"
+	"strings"
 
 	"gridrel/model/event"
+	"gridrel/model/internal/compare"
 )
 
 // device is an element that events name, with what they say of it.
@@ -42,6 +44,8 @@ type opening struct {
 	logged bool
 	// undated marks a from, and endedUnseen a to, that is only when the new state came to light.
 	undated, endedUnseen bool
+	// lockout marks an opening in which the device locked out, and handedOver planned work that ends where a fault begins.
+	lockout, handedOver bool
 	// retried marks an opening that a failed trial close ends. Those so joined are one trip.
 	retried bool
 	// trip is the first opening of the trip, and speaks for it.
@@ -63,7 +67,7 @@ func (o *opening) absorb(other *opening) {
 	if other.cause != "" && (o.cause == "" || other.logged && !o.logged) {
 		o.cause = other.cause
 	}
-	o.logged = o.logged || other.logged
+	o.logged, o.lockout = o.logged || other.logged, o.lockout || other.lockout
 }
 
 func (d *device) matters() bool {
@@ -73,35 +77,37 @@ func (d *device) matters() bool {
 	return len(d.openings)+len(d.endless)+len(d.dateOnly) > 0
 }
 
-func compareBools(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return 1
-	}
-	return -1
-}
-
 // sortMessages gives the messages an order that owes nothing to their arrival, and drops repeated rows.
 func (d *device) sortMessages() {
 	slices.SortFunc(d.states, func(a, b message) int {
 		if a.at != b.at {
 			return cmp.Compare(a.at, b.at)
 		}
-		return cmp.Or(cmp.Compare(a.State, b.State), compareBools(a.Retained, b.Retained),
+		return cmp.Or(cmp.Compare(a.State, b.State), compare.Bools(a.Retained, b.Retained),
 			cmp.Compare(a.Cause, b.Cause), a.Until.Compare(b.Until))
 	})
-	slices.SortFunc(d.rows, compareRows)
+	slices.SortFunc(d.rows, func(a, b message) int {
+		if c := compareRows(a, b); c != 0 {
+			return c
+		}
+		return cmp.Or(compare.Bools(vague(a.Cause), vague(b.Cause)), compare.Bools(a.Cause == "", b.Cause == ""), cmp.Compare(a.Cause, b.Cause))
+	})
 	d.rows = slices.CompactFunc(d.rows, func(a, b message) bool { return compareRows(a, b) == 0 })
 }
 
+// vague reports whether a cause is one that a later export may fill in.
+func vague(cause string) bool { return cause == "" || strings.EqualFold(cause, "unknown") }
+
+// compareRows finds two rows equal if they differ only in their cause or, with a date alone, in their end.
 func compareRows(a, b message) int {
 	if a.at != b.at {
 		return cmp.Compare(a.at, b.at)
 	}
-	return cmp.Or(compareBools(a.DateOnly, b.DateOnly), a.Until.Compare(b.Until),
-		compareBools(a.Planned, b.Planned), cmp.Compare(a.Cause, b.Cause), cmp.Compare(a.Ordinal, b.Ordinal))
+	ends := 0
+	if !a.DateOnly {
+		ends = a.Until.Compare(b.Until)
+	}
+	return cmp.Or(compare.Bools(a.DateOnly, b.DateOnly), ends, compare.Bools(a.Planned, b.Planned), cmp.Compare(a.Ordinal, b.Ordinal))
 }
 
 // readDevice turns a device's messages into its openings.
@@ -224,33 +230,14 @@ func (d *device) readStates() (dated, undated []*opening) {
 			current.planned = current.planned || m.Planned && m.at-current.from <= momentary
 			current.cause = cmp.Or(current.cause, m.Cause)
 		}
-		d.lockout = d.lockout || m.State == event.Lockout
+		if m.State == event.Lockout {
+			d.lockout, current.lockout = true, true
+		}
 	}
 	return dated, undated
 }
 
 func byStart(a, b *opening) int { return cmp.Compare(a.from, b.from) }
-
-// unite makes one opening of those that overlap or touch, such as one both logged and seen live.
-func unite(live, logged []*opening) []*opening {
-	all := append(live, logged...)
-	if len(logged) > 0 {
-		slices.SortStableFunc(all, byStart)
-	}
-	united := all[:0]
-	for _, o := range all {
-		if len(united) == 0 || united[len(united)-1].to < o.from {
-			united = append(united, o)
-			continue
-		}
-		last := united[len(united)-1]
-		last.absorb(o)
-		if o.to > last.to {
-			last.to, last.endedUnseen = o.to, o.endedUnseen
-		}
-	}
-	return united
-}
 
 // withUndated adds the undated openings that no dated one explains, each until the next dated one.
 func withUndated(dated, undated []*opening) []*opening {

@@ -42,6 +42,8 @@ type History struct {
 	// undated holds when a retained state showed a loss of supply, and harmless
 	// the date-only rows whose device feeds nobody on its own. Neither is in any index.
 	undated, harmless []time.Time
+	// takenAsPlanned holds the openings that are planned only by a row with a date alone.
+	takenAsPlanned []time.Time
 }
 
 // Caveats says what the indices leave out or guess, of the outages that began from one time and before another.
@@ -66,6 +68,7 @@ func (h *History) Caveats(from, before time.Time) []string {
 	say(h.undated, "Losses of supply known only from a retained state: %d. They are in no index until the opening is sent with its time.")
 	say(unseen, "Outages whose end was not seen: %d. They count until a retained state or a feed that came back showed the device closed, which may be too long.")
 	say(h.harmless, "Logged outages of a device that feeds no customer on its own: %d. They are in no index.")
+	say(h.takenAsPlanned, "Openings taken as planned because a log has planned work on that device and date: %d. If one was a fault, give the log its times.")
 	return caveats
 }
 

@@ -34,7 +34,7 @@ func (f *fold) matchRows(d *device) {
 	d.endless = slices.DeleteFunc(d.endless, func(row *opening) bool {
 		i := sort.Search(len(trips), func(i int) bool { return trips[i].end+momentary >= row.from })
 		switch {
-		case i < len(trips) && trips[i].from-momentary <= row.from:
+		case i < len(trips) && trips[i].from-momentary <= row.from && (trips[i].planned == row.planned || row.from-trips[i].from <= momentary):
 			trips[i].absorb(row)
 		case last != nil && row.from-last.from <= momentary:
 			last.absorb(row)
@@ -57,11 +57,17 @@ func (f *fold) matchRows(d *device) {
 		file(o)
 	}
 	// Each timed outage stands for one row at most, and for one that agrees on being planned if it can.
+	// Otherwise the row may only tell that an opening was planned, of which nothing says that it was a fault.
 	for _, mustAgree := range []bool{true, false} {
 		d.dateOnly = slices.DeleteFunc(d.dateOnly, func(row *opening) bool {
 			day := DayOf(f.time(row.from), f.zone)
-			i := slices.IndexFunc(timed[day], func(o *opening) bool { return !mustAgree || o.planned == row.planned })
+			i := slices.IndexFunc(timed[day], func(o *opening) bool {
+				return o.planned == row.planned || !mustAgree && row.planned && !o.logged && !o.lockout && o.cause == ""
+			})
 			if i >= 0 {
+				if h := &f.histories[d.feeder]; !mustAgree {
+					h.takenAsPlanned = append(h.takenAsPlanned, f.time(timed[day][i].from))
+				}
 				timed[day][i].absorb(row)
 				timed[day] = slices.Delete(timed[day], i, i+1)
 			}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+
+	"gridrel/model/internal/compare"
 )
 
 // sweep goes through the openings in order of time, and follows each segment's interruptions.
@@ -52,7 +54,9 @@ type verdict struct {
 type stage uint8
 
 const (
-	lasting stage = iota
+	// Planned work that a fault takes over ends first, so that the two are separate interruptions.
+	handover stage = iota
+	lasting
 	// An opening with no length opens and then closes, as clocks are often too coarse for a fast reclose.
 	flickerOpen
 	flickerClose
@@ -108,6 +112,9 @@ func (s *sweep) listChanges() []change {
 			if o.from == o.to {
 				opens, closes = flickerOpen, flickerClose
 			}
+			if o.handedOver {
+				closes = handover
+			}
 			if o.from == always {
 				d.current = o
 			} else {
@@ -161,7 +168,7 @@ func compareChanges(a, b change) int {
 	if a.at != b.at {
 		return cmp.Compare(a.at, b.at)
 	}
-	return cmp.Or(cmp.Compare(a.stage, b.stage), compareBools(a.opens, b.opens), cmp.Compare(a.opening.device.edge, b.opening.device.edge))
+	return cmp.Or(cmp.Compare(a.stage, b.stage), compare.Bools(a.opens, b.opens), cmp.Compare(a.opening.device.edge, b.opening.device.edge))
 }
 
 // advance moves the clock, and credits the interruptions that turn five minutes old on the way.
