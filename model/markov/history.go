@@ -54,7 +54,9 @@ type history struct {
 	workspace
 	// lastLab indexes the last sample said to be a laboratory's, or is -1.
 	lastLab int
-	work    []Work
+	// anyOnline is set if a sample is said to be a monitor's.
+	anyOnline bool
+	work      []Work
 	// cuts holds, for each reset of the oil, the index of the first sample after it.
 	cuts      []int
 	lastReset time.Time
@@ -98,6 +100,7 @@ func (h *history) index() error {
 		s := &h.samples[i]
 		local := s.Time.In(zone)
 		s.Time, h.days[i], h.dates[i] = local, dayOf(local), dateOf(local)
+		h.anyOnline = h.anyOnline || s.Source == dga.Online
 		if s.Source == dga.Lab {
 			h.lastLab = i
 		}

@@ -41,6 +41,20 @@ func TestADipInAMonitorsReadingsClearsNothing(t *testing.T) {
 	is(t, "condition on the day", assess(t, events, day(30)).Condition, dga.K1)
 }
 
+func TestANewMonitorIsOneFromItsFirstReading(t *testing.T) {
+	for readings := 1; readings < monitorRun; readings++ {
+		events := series(-540, 90, dga.C2H2, 0, 0, 0, 0, 0, 0)
+		for _, e := range daily(readings+1, dga.C2H2, excursion(80, 0, readings, readings+1)) {
+			events = append(events, from(dga.Online, e))
+		}
+		r := assess(t, events, day(float64(readings)))
+		is(t, "condition", r.Condition, dga.K1)
+		is(t, "alarm", r.AlarmCondition, dga.K4)
+		is(t, "online", &r.Online, true)
+		isDue(t, r, 0, dga.C2H2)
+	}
+}
+
 func TestAnAlarmFiresAtOnceAndClearsAfterTheDwell(t *testing.T) {
 	events := append(daily(60, dga.H2, func(int) float64 { return 10 }), sample(30.1, ppm{dga.C2H2: 50}), sample(30.2, nil))
 	for n, want := range map[float64]dga.Condition{30: dga.K1, 30.1: dga.K4, 30.2: dga.K4, 36: dga.K4, 37: dga.K1} {

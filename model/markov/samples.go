@@ -6,6 +6,7 @@ import (
 
 	"gridrel/model/dga"
 	"gridrel/model/event"
+	"gridrel/model/internal/compare"
 )
 
 // Samples returns the oil samples in one transformer's events, in time order.
@@ -41,23 +42,13 @@ func compareEvents(a, b *event.Event) int {
 	for g := dga.H2; g <= dga.N2; g++ {
 		x, hasX := a.Gases.PPM(g)
 		y, hasY := b.Gases.PPM(g)
-		c := cmp.Or(compareBools(hasX, hasY), cmp.Compare(x, y), compareBools(a.Gases.BelowDetection(g), b.Gases.BelowDetection(g)))
+		c := cmp.Or(compare.Bools(hasX, hasY), cmp.Compare(x, y), compare.Bools(a.Gases.BelowDetection(g), b.Gases.BelowDetection(g)))
 		if c != 0 {
 			return c
 		}
 	}
 	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Gather, b.Gather),
-		compareBools(a.ResetsGases, b.ResetsGases), cmp.Compare(a.Work, b.Work))
-}
-
-func compareBools(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return 1
-	}
-	return -1
+		compare.Bools(a.ResetsGases, b.ResetsGases), cmp.Compare(a.Work, b.Work))
 }
 
 // merge puts in room the samples that the sorted parts make.

@@ -103,8 +103,11 @@ func (t *track) follow(alarm *latch, readings []reading, p *point) {
 	}
 }
 
-// monitored reports whether a monitor gave the readings, or a run of them.
+// monitored reports whether a monitor gave the readings, or some of them.
 func (h *history) monitored(readings []reading) bool {
+	if h.anyOnline && slices.ContainsFunc(readings, func(r reading) bool { return h.samples[r.sample].Source == dga.Online }) {
+		return true
+	}
 	short, run := 0, 1
 	longestShort, shortestLong := 0.0, math.Inf(1)
 	for i := 1; i < len(readings); i++ {
