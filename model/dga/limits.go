@@ -29,7 +29,7 @@ const (
 type Bounds [3]float64
 
 // Condition grades a concentration. One that equals a bound is still inside it.
-func (b Bounds) Condition(ppm float64) Condition {
+func (b *Bounds) Condition(ppm float64) Condition {
 	switch {
 	case ppm <= b[0]:
 		return K1
