@@ -69,11 +69,11 @@ func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) 
 // SQLite joins an asset's records itself, straight from the index: fetching them row by row takes
 // several times as long. Only an asset with void entries pays for the filter.
 const (
-	joinRecords   = "SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE asset = a.id"
+	joinRecords   = "SELECT CAST(group_concat(record) AS BLOB) FROM events WHERE asset = a.id"
 	retracted     = "(SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2)"
 	selectHistory = `SELECT CASE WHEN EXISTS (SELECT 1 FROM voids WHERE asset = a.id)
 			THEN (` + joinRecords + ` AND id NOT IN ` + retracted + `) ELSE (` + joinRecords + `) END,
-			(SELECT CAST(group_concat(record, '') AS BLOB) FROM events WHERE id IN ` + retracted + `)
+			(SELECT CAST(group_concat(record) AS BLOB) FROM events WHERE id IN ` + retracted + `)
 		FROM assets a WHERE transformer = ? AND name = ?`
 )
 
@@ -109,7 +109,7 @@ func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) 
 	return into, nil
 }
 
-// readRecords appends the events of joined records, but for void entries.
+// readRecords appends the events of records that group_concat has joined, but for void entries.
 func readRecords(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
 	for len(records) > 0 {
 		into = append(into, event.Event{})
@@ -118,6 +118,7 @@ func readRecords(records []byte, asset string, into []event.Event) (_ []event.Ev
 		if records, err = readRecord(records, e); err != nil {
 			return nil, err
 		}
+		records = records[min(1, len(records)):] // SQLite's comma.
 		if e.Kind == event.Void {
 			into = into[:len(into)-1]
 		}
