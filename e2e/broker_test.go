@@ -208,13 +208,15 @@ func TestRetainedMessagesAreNotNewEvents(t *testing.T) {
 		mosquittoPub(t, true, "-L", "mqtt://"+broker.Addr+"/gridrel/"+topic, "-r", "-m", payload)
 	}
 	w := watch(t, broker.Addr, "")
-	for range 2 {
-		w.WaitMetric(`gridrel_messages_total{result="ignored"}`, 2, 0)
+	// After the restart the state is no news either, as the session was kept.
+	for _, ignored := range []float64{2, 3} {
+		w.WaitMetric(`gridrel_messages_total{result="ignored"}`, ignored, 0)
 		w.WaitMetric(`gridrel_feeder_customers_out{feeder="F1"}`, 652, 0)
 		w.WaitMetric(`gridrel_transformer_gas_ppm{gas="h2",transformer="T2"}`, 5, 0)
 		if events := listEvents(t, w.Config, "--kind", "gas"); len(events) != 1 {
 			t.Errorf("samples %+v", events)
 		}
+		w.Stop()
 		w.Restart()
 	}
 }

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"sync/atomic"
 	"testing"
@@ -13,24 +12,21 @@ import (
 )
 
 func TestKill9LosesAndDoublesNothing(t *testing.T) {
-	t.Run("Mosquitto", func(t *testing.T) {
-		t.Parallel()
-		broker := testenv.StartMosquitto(t, "max_inflight_messages 1000")
-		a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("mqtt: {broker: %q}\n", broker.URL))
-		a.WaitReady()
-		killUnderLoad(t, a, broker.Addr)
-	})
-	t.Run("embedded", func(t *testing.T) {
-		t.Parallel()
-		a, broker := startEmbedded(t, t.TempDir(), rbtsSettings())
-		killUnderLoad(t, a, broker)
-	})
+	for name, start := range map[string]starter{"Mosquitto": startOnMosquitto, "embedded": startEmbedded} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			killUnderLoad(t, start)
+		})
+	}
 }
+
+type starter func(t testing.TB, dir, settings string) (a *testenv.Agent, broker string)
 
 // killUnderLoad kills the agent 50 times while a gateway publishes. Like a real one, the gateway
 // sends a message again only if the broker did not acknowledge it.
-func killUnderLoad(t *testing.T, a *testenv.Agent, broker string) {
+func killUnderLoad(t *testing.T, start starter) {
 	const kills, burst, most = 50, 50, 300_000
+	a, broker := start(t, t.TempDir(), rbtsSettings())
 	var stop atomic.Bool
 	sent := make(chan int, 1)
 	go func() {
@@ -63,7 +59,7 @@ func killUnderLoad(t *testing.T, a *testenv.Agent, broker string) {
 	}
 	testenv.Gridrel(t, "check", "--config", a.Config)
 
-	calm, calmBroker := startEmbedded(t, t.TempDir(), rbtsSettings())
+	calm, calmBroker := start(t, t.TempDir(), rbtsSettings())
 	sendAll(t, calmBroker, mixedWires(0, total)...)
 	calm.WaitMetric("gridrel_journal_events", float64(total), 0)
 	if diff := cmp.Diff(reportOf(t, calm.Config), reportOf(t, a.Config)); diff != "" {

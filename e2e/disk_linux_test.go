@@ -49,13 +49,12 @@ func TestADiskThatRefusesWritesAcknowledgesNothingAndRecovers(t *testing.T) {
 }
 
 func survivesNoWrites(t *testing.T, dataDir string, spoil, mend func(*testenv.Agent)) {
-	broker := testenv.StartMosquitto(t)
-	a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("data_dir: %q\nmqtt: {broker: %q}\n", dataDir, broker.URL))
+	a, broker := startOnMosquitto(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("data_dir: %q\n", dataDir))
 	sent := 0
 	sendWhileSpoilt := func() {
 		a.WaitReady()
 		spoil(a)
-		sendAll(t, broker.Addr, mixedWires(sent, sent+200)...)
+		sendAll(t, broker, mixedWires(sent, sent+200)...)
 		a.Eventually(func() error {
 			if _, err := testenv.Get(a.URL + "/readyz"); err == nil || !strings.Contains(err.Error(), "journal cannot be written") {
 				return fmt.Errorf("/readyz: %w", err)

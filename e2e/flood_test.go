@@ -11,9 +11,7 @@ import (
 )
 
 func TestThousandsOfBadMessagesDoNotStallAGoodOne(t *testing.T) {
-	broker := testenv.StartMosquitto(t)
-	a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("mqtt: {broker: %q}\n", broker.URL))
-	a.WaitReady()
+	a, broker := startOnMosquitto(t, t.TempDir(), rbtsSettings())
 	const gas, scada = "gridrel/dga/T1", "gridrel/scada/F1/CB1"
 	kinds := []wire{
 		{gas, ""}, {gas, "not JSON"}, {scada, "{\"state\": \"open\", \"cause\": \"\xff\"}"},
@@ -24,7 +22,7 @@ func TestThousandsOfBadMessagesDoNotStallAGoodOne(t *testing.T) {
 	for range 400 {
 		bad = append(bad, kinds...)
 	}
-	sendAll(t, broker.Addr, append(bad, mixedWire(1))...)
+	sendAll(t, broker, append(bad, mixedWire(1))...)
 	a.WaitMetric(`gridrel_messages_total{result="stored"}`, 1, 0)
 	a.WaitMetric(`gridrel_messages_total{result="rejected"}`, float64(len(bad)), 0)
 	if lines := strings.Count(a.Stderr(), "\n"); lines > 60 || !strings.Contains(a.Stderr(), "topic="+scada) {
@@ -35,7 +33,7 @@ func TestThousandsOfBadMessagesDoNotStallAGoodOne(t *testing.T) {
 	a.Stop()
 	a.Restart()
 	a.WaitReady()
-	sendAll(t, broker.Addr, mixedWire(3))
+	sendAll(t, broker, mixedWire(3))
 	a.WaitMetric("gridrel_journal_events", 2, 0)
 	a.WaitMetric(`gridrel_messages_total{result="rejected"}`, 0, 0)
 	if page, err := testenv.Get(a.URL + "/feeds"); err != nil || !bytes.Contains(page, []byte("ajar")) {
@@ -45,16 +43,14 @@ func TestThousandsOfBadMessagesDoNotStallAGoodOne(t *testing.T) {
 
 func TestMadeUpIDsLeaveTheSeriesBounded(t *testing.T) {
 	const ids, limit = 100_000, 50
-	broker := testenv.StartMosquitto(t, "max_inflight_messages 1000")
-	a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("max_transformers: %d\nmqtt: {broker: %q}\n", limit, broker.URL))
-	a.WaitReady()
+	a, broker := startOnMosquitto(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("max_transformers: %d\n", limit))
 	var wires []wire
 	for n := range ids {
 		id := fmt.Sprint("junk-", n)
 		wires = append(wires, []wire{gasWire(id, trafficStart, n), gasWire(id, trafficStart, n),
 			stateWire(id, "X", "open", trafficStart), stateWire("F1", id, "open", trafficStart)}[n%4])
 	}
-	sendAll(t, broker.Addr, wires...)
+	sendAll(t, broker, wires...)
 	a.WaitMetric("gridrel_journal_events", ids, 0)
 
 	s := liveSnapshot(t, a)

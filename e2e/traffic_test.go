@@ -94,6 +94,15 @@ func startEmbedded(t testing.TB, dir, settings string) (a *testenv.Agent, broker
 	return a, broker
 }
 
+// startOnMosquitto is startEmbedded with a Mosquitto of the agent's own.
+func startOnMosquitto(t testing.TB, dir, settings string) (a *testenv.Agent, broker string) {
+	t.Helper()
+	m := testenv.StartMosquitto(t, "max_inflight_messages 1000")
+	a = testenv.StartAgent(t, dir, settings+fmt.Sprintf("mqtt: {broker: %q}\n", m.URL))
+	a.WaitReady()
+	return a, m.Addr
+}
+
 func liveSnapshot(t testing.TB, a *testenv.Agent) (s snapshot.Snapshot) {
 	t.Helper()
 	body, err := testenv.Get(a.URL + "/api/v1/snapshot")

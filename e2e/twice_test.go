@@ -1,8 +1,6 @@
 package e2e
 
 import (
-	"fmt"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -22,22 +20,12 @@ func TestAReplayAndAnImportOfOneFileAreTheSameEvents(t *testing.T) {
 
 func TestARetainedStateDoesNotUndoALaterOneAtARestart(t *testing.T) {
 	const out = `gridrel_feeder_customers_out{feeder="F1"}`
-	broker := testenv.StartMosquitto(t)
-	a := testenv.StartAgent(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("mqtt: {broker: %q}\n", broker.URL))
-	a.WaitReady()
-	retain(t, broker.Addr, "gridrel/scada/F1/CB1", `{"state": "closed"}`)
-	sendAll(t, broker.Addr, wire{"gridrel/scada/F1/CB1", `{"state": "open"}`})
+	a, broker := startOnMosquitto(t, t.TempDir(), rbtsSettings())
+	mosquittoPub(t, true, "-L", "mqtt://"+broker+"/gridrel/scada/F1/CB1", "-r", "-m", `{"state": "closed"}`)
+	sendAll(t, broker, wire{"gridrel/scada/F1/CB1", `{"state": "open"}`})
 	a.WaitMetric(out, 652, 0)
 	a.Stop()
 	a.Restart()
 	a.WaitMetric(`gridrel_messages_total{result="ignored"}`, 1, 0)
 	a.WaitMetric(out, 652, 0)
-}
-
-func retain(t *testing.T, addr, topic, payload string) {
-	t.Helper()
-	command := exec.Command(testenv.Tool(t, "mosquitto_pub"), "-L", "mqtt://"+addr+"/"+topic, "-q", "1", "-r", "-m", payload)
-	if testenv.Start(t, command).Wait() != 0 {
-		t.Fatal("mosquitto_pub failed")
-	}
 }
