@@ -27,7 +27,7 @@ func Check(cfg *config.Config) (*Checked, error) {
 	return &Checked{Feeders: len(g.feeders), Customers: g.customers, Notes: g.notes, grid: g}, err
 }
 
-// Networks returns the networks that have any of this agent's feeders.
+// Networks returns this agent's share of the networks.
 func (c *Checked) Networks() []*network.Network { return c.grid.networks }
 
 // Open opens the journal, which it creates if there is none.

@@ -63,9 +63,7 @@ func (f *Fleet) Feeders() []rates.Feeder {
 	var all []rates.Feeder
 	for _, n := range f.grid.networks {
 		for _, feeder := range n.Feeders {
-			if own := f.grid.feeders[feeder.ID]; own != nil {
-				all = append(all, own.Feeder)
-			}
+			all = append(all, f.grid.feeders[feeder.ID].Feeder)
 		}
 	}
 	return all
@@ -159,7 +157,7 @@ func (f *Fleet) Inputs(ctx context.Context, at time.Time, each func(rates.Input)
 	return nil
 }
 
-// Learned returns the networks that have any of this agent's feeders, with the rates that had been learned by at.
+// Learned returns this agent's share of the networks, with the rates that had been learned by at.
 func (f *Fleet) Learned(ctx context.Context, at time.Time) ([]*network.Network, error) {
 	adjustments := map[string][]network.Adjustment{}
 	err := f.Inputs(ctx, at, func(in rates.Input) error {

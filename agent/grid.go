@@ -19,9 +19,8 @@ import (
 // grid is the settings with their networks loaded. It never changes: a reload makes another.
 type grid struct {
 	cfg *config.Config
-	// networks leaves out the files in which this agent has no feeder.
-	networks []*network.Network
-	// feeders holds this agent's share, and elsewhere the ids of the others.
+	// networks and feeders hold this agent's share, and elsewhere the ids of the other feeders.
+	networks  []*network.Network
 	feeders   map[string]*gridFeeder
 	elsewhere map[string]bool
 	customers int
@@ -35,25 +34,24 @@ type gridFeeder struct {
 	file *network.Network
 }
 
-func loadGrid(cfg *config.Config) (*grid, error) {
+func loadGrid(cfg *config.Config) (_ *grid, err error) {
 	g := &grid{cfg: cfg, feeders: map[string]*gridFeeder{}, elsewhere: map[string]bool{}, units: map[string]markov.Options{}}
-	networks, notes, err := readNetworks(cfg)
-	g.notes = notes
-	faults := []error{err}
-	fileOf := map[string]string{}
-	for _, n := range networks {
-		for _, f := range n.Feeders {
-			if first, taken := fileOf[f.ID]; taken {
-				faults = append(faults, fmt.Errorf("%s: line %d: feeder %q is also in %s", n.File, f.Elements[0].Line, f.ID, first))
-			}
-			fileOf[f.ID] = n.File
+	var catalogue network.Catalogue
+	if cfg.Catalogue != "" {
+		if catalogue, g.notes, err = table.ReadCatalogue(cfg.Catalogue, table.Options{}); err != nil {
+			return g, err
 		}
-		g.addShare(n)
 	}
+	var faults []error
+	fileOf := map[string]string{}
+	for _, entry := range cfg.Networks {
+		faults = append(faults, g.addNetwork(entry, catalogue, fileOf))
+	}
+	allRead := errors.Join(faults...) == nil
 	for _, f := range cfg.Feeders {
 		if own := g.feeders[f.ID]; own != nil {
 			own.Limits = f.Limits
-		} else if fileOf[f.ID] == "" && err == nil {
+		} else if allRead && fileOf[f.ID] == "" {
 			faults = append(faults, fmt.Errorf("%s: feeders: %q is in no network", cfg.File, f.ID))
 		}
 	}
@@ -63,30 +61,30 @@ func loadGrid(cfg *config.Config) (*grid, error) {
 	return g, errors.Join(faults...)
 }
 
-// readNetworks returns the networks that could be read, and the faults of the others.
-func readNetworks(cfg *config.Config) (networks []*network.Network, notes []string, err error) {
-	var catalogue network.Catalogue
-	if cfg.Catalogue != "" {
-		if catalogue, notes, err = table.ReadCatalogue(cfg.Catalogue, table.Options{}); err != nil {
-			return nil, notes, err
+// addNetwork reads one file. fileOf holds the file of each feeder so far.
+func (g *grid) addNetwork(entry config.Network, catalogue network.Catalogue, fileOf map[string]string) error {
+	n, warnings, err := table.ReadNetwork(entry.File, entry.Reading, network.Options{Catalogue: catalogue, AllowLoops: entry.Method == "cutset"})
+	if g.notes = append(g.notes, warnings...); err != nil {
+		return err
+	}
+	for _, note := range n.Notes {
+		g.notes = append(g.notes, n.File+": "+note)
+	}
+	faults := []error{checkMeshes(n)}
+	for _, f := range n.Feeders {
+		if first, taken := fileOf[f.ID]; taken {
+			faults = append(faults, fmt.Errorf("%s: line %d: feeder %q is also in %s", n.File, f.Elements[0].Line, f.ID, first))
+		}
+		fileOf[f.ID] = n.File
+	}
+	if n, err = g.shareOf(n); n != nil {
+		g.networks = append(g.networks, n)
+		for _, f := range n.Feeders {
+			g.feeders[f.ID] = &gridFeeder{rates.Feeder{Network: f, Limits: g.cfg.Limits}, n}
+			g.customers += f.Customers
 		}
 	}
-	var faults []error
-	for _, entry := range cfg.Networks {
-		n, warnings, err := table.ReadNetwork(entry.File, entry.Reading, network.Options{Catalogue: catalogue, AllowLoops: entry.Method == "cutset"})
-		notes = append(notes, warnings...)
-		if err == nil {
-			err = checkMeshes(n)
-		}
-		if faults = append(faults, err); err != nil {
-			continue
-		}
-		networks = append(networks, n)
-		for _, note := range n.Notes {
-			notes = append(notes, n.File+": "+note)
-		}
-	}
-	return networks, notes, errors.Join(faults...)
+	return errors.Join(append(faults, err)...)
 }
 
 // checkMeshes refuses at once a mesh that is too large to assess.
@@ -112,24 +110,32 @@ func meshedGroups(n *network.Network) [][]*network.Feeder {
 	return groups
 }
 
-// addShare takes this agent's feeders of a network. Feeders joined by ties go together, by the first of their ids.
-func (g *grid) addShare(n *network.Network) {
-	before := len(g.feeders)
+// shareOf returns a network with only this agent's feeders, so that the others' memory is freed, or nil if
+// it has none. Feeders joined by ties go together, by the first of their ids.
+func (g *grid) shareOf(n *network.Network) (*network.Network, error) {
+	others := 0
 	for _, group := range n.Groups() {
 		first := slices.MinFunc(group, func(a, b *network.Feeder) int { return strings.Compare(a.ID, b.ID) })
-		owned := g.cfg.Shard.Owns(first.ID)
-		for _, f := range group {
-			if owned {
-				g.feeders[f.ID] = &gridFeeder{rates.Feeder{Network: f, Limits: g.cfg.Limits}, n}
-				g.customers += f.Customers
-			} else {
+		if !g.cfg.Shard.Owns(first.ID) {
+			others += len(group)
+			for _, f := range group {
 				g.elsewhere[f.ID] = true
 			}
 		}
 	}
-	if len(g.feeders) > before {
-		g.networks = append(g.networks, n)
+	switch others {
+	case 0:
+		return n, nil
+	case len(n.Feeders):
+		return nil, nil
 	}
+	own := network.NewBuilder(network.Options{File: n.File, Catalogue: n.Catalogue, AllowLoops: n.Meshed()})
+	for row := range n.Rows() {
+		if !g.elsewhere[row.Feeder] {
+			own.Add(row)
+		}
+	}
+	return own.Build()
 }
 
 // owns reports whether an asset is in this agent's share.
