@@ -44,7 +44,7 @@ func (d Diagnoses) Report() render.Report {
 	r := render.Report{Tables: []render.Table{classes, findings}, Notes: classLegend(used)}
 	r.Notes = append(r.Notes, "A dash is no diagnosis. No fault is named where every gas is in condition 1.")
 	if incomplete > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("Methods were skipped for want of a gas in %s. If blanks mean none found, give --blank-is-zero.", count(incomplete, "sample")))
+		r.Notes = append(r.Notes, fmt.Sprintf("Methods were skipped for want of a gas in %s. If blanks mean none found, give --blank-is-zero.", render.Plural(incomplete, "sample")))
 	}
 	return r
 }

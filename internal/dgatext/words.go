@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"gridrel/internal/render"
 	"gridrel/model/dga"
 	"gridrel/model/markov"
 )
@@ -61,18 +62,11 @@ func Relative(t, now time.Time) string {
 	}
 	switch days := int((midnight(t) - midnight(now)) / (24 * 60 * 60)); {
 	case days > 0:
-		return "in " + count(days, "day")
+		return "in " + render.Plural(days, "day")
 	case days < 0:
-		return count(-days, "day") + " ago"
+		return render.Plural(-days, "day") + " ago"
 	}
 	return "today"
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // Gassing names the gases that are rising fast, and new acetylene.

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"gridrel/internal/render"
 	"gridrel/model/network"
 )
 
@@ -35,7 +36,7 @@ func SetClass(lines string, class network.Class) Change {
 			r.Class, r.FailureRate, lengthKM = class.String(), nil, lengthKM+*r.LengthKM
 			return nil
 		})
-		description := fmt.Sprintf("Class %s for %s, %.2f km.", class, plural(len(places), "line"), lengthKM)
+		description := fmt.Sprintf("Class %s for %s, %.2f km.", class, render.Plural(len(places), "line"), lengthKM)
 		if replaced > 0 {
 			description += fmt.Sprintf(" The catalogue's rate replaces the table's own in %d of them.", replaced)
 		}
@@ -75,7 +76,7 @@ func SetValue(elements, name string, v float64) Change {
 			*c.cell(r) = &v
 			return nil
 		})
-		return changed, fmt.Sprintf("%s %g for %s (%s).", name, v, elements, plural(len(places), "element")), err
+		return changed, fmt.Sprintf("%s %g for %s (%s).", name, v, elements, render.Plural(len(places), "element")), err
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gridrel/internal/render"
 	"gridrel/model/network"
 	"gridrel/model/priority"
 	"gridrel/model/rnea"
@@ -190,7 +191,7 @@ func (s *Scope) networkOf(f *network.Feeder) *network.Network {
 
 func (a *Assessment) shortVerdict() string {
 	if over := len(a.feedersOver()); len(a.Verdicts) > 1 && over > 0 {
-		return plural(over, "feeder") + " over"
+		return render.Plural(over, "feeder") + " over"
 	} else if len(a.Verdicts) > 1 && a.System.Customers > 0 {
 		return "within limits"
 	}

@@ -45,7 +45,7 @@ func (c *Comparison) conclusions() []string {
 	}
 	for _, s := range c.Reclosers {
 		if len(s.FeedersOver) == 0 {
-			return append(lines, fmt.Sprintf("With %s as well, at %s: %s", plural(len(s.Places), "new recloser"), c.places(s), s.summary))
+			return append(lines, fmt.Sprintf("With %s as well, at %s: %s", render.Plural(len(s.Places), "new recloser"), c.places(s), s.summary))
 		}
 	}
 	return append(lines, "None of the suggested sets of reclosers is enough to meet the limits.")
@@ -181,7 +181,7 @@ func (c *Comparison) systemCharts() template.HTML {
 		add("After", &c.After.Indices, chart.Second)
 	}
 	for _, s := range c.Reclosers {
-		add("+ "+plural(len(s.Places), "recloser"), &s.Indices, chart.Third)
+		add("+ "+render.Plural(len(s.Places), "recloser"), &s.Indices, chart.Third)
 	}
 	if len(c.after.Verdicts) == 1 {
 		limits := c.after.Verdicts[0].Limits

@@ -33,7 +33,7 @@ func (p *Priorities) conclusions() []string {
 	if plan == nil {
 		return lines
 	}
-	outcome := fmt.Sprintf("%s for %s, giving SAIFI %s and SAIDI %s h", plural(len(plan.Tasks), "task"), money(plan.Cost),
+	outcome := fmt.Sprintf("%s for %s, giving SAIFI %s and SAIDI %s h", render.Plural(len(plan.Tasks), "task"), money(plan.Cost),
 		figure(plan.SAIFI, 3), figure(plan.SAIDIH, 3))
 	switch {
 	case plan.Reached == nil:
@@ -141,7 +141,7 @@ func (p *Priorities) Page() chart.Report {
 	if plan := p.Plan; plan != nil {
 		stats = append(stats,
 			limitStat("SAIFI after the plan", &plan.SAIFI, value(plan.TargetSAIFI), plan.Reached),
-			chart.Stat{Label: "Cost", Value: money(plan.Cost), Note: plural(len(plan.Tasks), "task")})
+			chart.Stat{Label: "Cost", Value: money(plan.Cost), Note: render.Plural(len(plan.Tasks), "task")})
 		planned = chart.Section("The plan's effect", p.planChart())
 	}
 	weakSpots := chart.Section("The weak spots", chart.Grid(

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"html/template"
 	"math"
-	"strconv"
 
 	"gridrel/internal/chart"
 	"gridrel/internal/render"
@@ -83,13 +82,6 @@ func money(v float64) string {
 		return chart.Fixed(v, 0)
 	}
 	return chart.Fixed(v, 2)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
 }
 
 // value is what a chart draws for a figure that may be unknown.
