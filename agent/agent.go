@@ -18,6 +18,7 @@ import (
 	"gridrel/agent/config"
 	"gridrel/agent/export"
 	"gridrel/agent/export/influx"
+	"gridrel/agent/internal/fleet"
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/agent/web"
@@ -50,11 +51,11 @@ type Agent struct {
 	influx *influx.Writer
 	intake *intake
 
-	// grid is the settings in force. shown trails it during a reload, until the new ones have given a snapshot.
-	grid    atomic.Pointer[grid]
+	// loaded is the settings in force. shown trails it during a reload, until the new ones have given a snapshot.
+	loaded  atomic.Pointer[fleet.LoadedConfig]
 	shown   atomic.Pointer[shown]
 	client  atomic.Pointer[mqtt.Client]
-	reloads chan *grid
+	reloads chan *fleet.LoadedConfig
 	// firstSnapshot is closed once there is one.
 	firstSnapshot chan struct{}
 
@@ -63,16 +64,17 @@ type Agent struct {
 	health snapshot.Health
 }
 
-// shown is a snapshot and the fleet that it was made from.
+// shown is a snapshot and what it was made from.
 type shown struct {
-	fleet    *Fleet
+	fleet    *fleet.Fleet
+	basis    fleet.Basis
 	snapshot *snapshot.Snapshot
 }
 
 // New loads the networks, takes the data folder and the ports, and opens the journal.
 // Call Run next, and Close at the end.
 func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, err error) {
-	a := &Agent{options: options, log: options.Log, clock: newSteadyClock(), reloads: make(chan *grid), firstSnapshot: make(chan struct{})}
+	a := &Agent{options: options, log: options.Log, clock: newSteadyClock(), reloads: make(chan *fleet.LoadedConfig), firstSnapshot: make(chan struct{})}
 	if a.log == nil {
 		a.log = slog.Default()
 	}
@@ -81,7 +83,7 @@ func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, er
 			err = errors.Join(err, a.Close())
 		}
 	}()
-	g, err := loadGrid(cfg)
+	loaded, err := fleet.Load(cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -105,8 +107,8 @@ func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, er
 		}
 		a.influx.Restrict(a.assessedUnits())
 	}
-	a.intake = newIntake(a.journal.Append, func(events []event.Event) []event.Event { return a.grid.Load().share(events) }, a.log)
-	a.adopt(g)
+	a.intake = newIntake(a.journal.Append, func(events []event.Event) []event.Event { return a.loaded.Load().Share(events) }, a.log)
+	a.adopt(loaded)
 	return a, nil
 }
 
@@ -126,7 +128,7 @@ func lockDataDir(dir string) (*flock.Flock, error) {
 
 // Close releases what New took. Run must have returned.
 func (a *Agent) Close() error {
-	var faults []error
+	var errs []error
 	if a.broker != nil {
 		a.broker.Close()
 	}
@@ -134,12 +136,12 @@ func (a *Agent) Close() error {
 		_ = a.listener.Close() // Run has closed it, unless it was never called.
 	}
 	if a.journal != nil {
-		faults = append(faults, a.journal.Close())
+		errs = append(errs, a.journal.Close())
 	}
 	if a.lock != nil {
-		faults = append(faults, a.lock.Unlock())
+		errs = append(errs, a.lock.Unlock())
 	}
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // HTTPAddr returns the host and port of the pages.
@@ -157,7 +159,7 @@ func (a *Agent) BrokerAddr() string {
 func (a *Agent) Run(ctx context.Context) error {
 	running, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	cfg := a.grid.Load().cfg
+	cfg := a.loaded.Load().Config
 	a.log.Info("started", "version", a.options.Version, "http", a.HTTPAddr(), "data_dir", cfg.DataDir)
 
 	// Deferred stops run last to first: the feeds end before the intake that they flush.
@@ -174,10 +176,10 @@ func (a *Agent) Run(ctx context.Context) error {
 
 	for {
 		select {
-		case g := <-a.reloads:
-			reconnect := feedsDiffer(a.grid.Load().cfg, g.cfg)
+		case loaded := <-a.reloads:
+			reconnect := feedsDiffer(a.loaded.Load().Config, loaded.Config)
 			stopEngine()
-			a.adopt(g)
+			a.adopt(loaded)
 			stopEngine = start(fail, a.runEngine)
 			if reconnect {
 				stopFeeds()
@@ -227,15 +229,16 @@ func (a *Agent) runInflux(ctx context.Context) error {
 	return nil
 }
 
-// assessedUnits keeps the bound on made-up transformers for InfluxDB too.
-// The writer gets a roster of its own, as the engine's may lag behind the journal.
+// assessedUnits applies max_transformers to InfluxDB too.
+// The writer gets a list of its own, as the engine's may lag behind the journal.
 func (a *Agent) assessedUnits() func(context.Context) (func(string) bool, error) {
-	var r *roster
+	var listed *fleet.LoadedConfig
+	var assets *fleet.AssetList
 	return func(ctx context.Context) (func(string) bool, error) {
-		if g := a.grid.Load(); r == nil || r.grid != g {
-			r = newRoster(g)
+		if loaded := a.loaded.Load(); loaded != listed {
+			listed, assets = loaded, fleet.NewAssetList(loaded)
 		}
-		return func(id string) bool { return r.listed[journal.Asset{Name: id, Transformer: true}] }, r.update(ctx, a.journal)
+		return func(id string) bool { return assets.Has(journal.Asset{Name: id, Transformer: true}) }, assets.Update(ctx, a.journal)
 	}
 }
 
@@ -243,7 +246,7 @@ func (a *Agent) runFeeds(ctx context.Context) error {
 	if !a.awaitSnapshot(ctx) {
 		return nil
 	}
-	cfg := a.grid.Load().cfg
+	cfg := a.loaded.Load().Config
 	settings := cfg.MQTT
 	if a.broker != nil {
 		settings = a.broker.ClientConfig(settings)

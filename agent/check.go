@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"gridrel/agent/config"
+	"gridrel/agent/internal/fleet"
 	"gridrel/agent/journal"
 	"gridrel/model/event"
 	"gridrel/model/network"
@@ -17,34 +18,34 @@ type Checked struct {
 	// Notes say what was assumed in reading the networks.
 	Notes []string
 
-	grid *grid
+	loaded *fleet.LoadedConfig
 }
 
 // Check reads the networks as an agent would, without touching the data folder.
 // With an error, only the Notes of the result mean anything.
 func Check(cfg *config.Config) (*Checked, error) {
-	g, err := loadGrid(cfg)
-	return &Checked{Feeders: len(g.feeders), Customers: g.customers, Notes: g.notes, grid: g}, err
+	loaded, err := fleet.Load(cfg)
+	return &Checked{Feeders: len(loaded.Feeders), Customers: loaded.Customers, Notes: loaded.Notes, loaded: loaded}, err
 }
 
 // Networks returns this agent's share of the networks.
-func (c *Checked) Networks() []*network.Network { return c.grid.networks }
+func (c *Checked) Networks() []*network.Network { return c.loaded.Networks }
 
 // Open opens the journal, which it creates if there is none.
 func (c *Checked) Open(ctx context.Context) (*Fleet, error) {
-	j, err := journal.Open(ctx, c.grid.cfg.DataDir)
+	j, err := journal.Open(ctx, c.loaded.Config.DataDir)
 	if err != nil {
 		return nil, err
 	}
-	return newFleet(c.grid, j), nil
+	return &Fleet{fleet: fleet.New(c.loaded, j)}, nil
 }
 
 // Remark says why an event would not count in this agent's figures, or returns "" if it would.
 func (c *Checked) Remark(e *event.Event) string {
-	if len(c.grid.share([]event.Event{*e})) == 0 {
+	if len(c.loaded.Share([]event.Event{*e})) == 0 {
 		return fmt.Sprintf("%q is in another agent's share, so this one would ignore it", e.Asset)
 	}
-	if name := c.grid.unknownName(e); name != "" {
+	if name := c.loaded.UnknownName(e); name != "" {
 		return fmt.Sprintf("%q is in no network: the event would be kept, and count once it is added", name)
 	}
 	return ""

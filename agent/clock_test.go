@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"gridrel/agent/config"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestTheClockNeverGoesBackAndRejoinsTheMachine(t *testing.T) {

@@ -3,6 +3,7 @@ package agent
 import (
 	"encoding/json"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -13,15 +14,17 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"gridrel/agent/config"
+	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/table"
-	"gridrel/internal/eventgen"
-	"gridrel/internal/testenv"
-	"gridrel/model/dga"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
+	"gridrel/model/rates"
 )
 
 var (
+	quiet = slog.New(slog.DiscardHandler)
 	epoch = time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC)
 	// rbts has the feeders F1 to F4 with breakers CB1 to CB4. TIE1, a row of F1, leads to F2.
 	rbts = fmt.Sprintf("networks: [%q]\nobserved_since: 2024-01-01\n", testenv.Case("rbts-bus2-e.csv"))
@@ -43,12 +46,6 @@ func fleetOf(t testing.TB, settings string, events ...event.Event) *Fleet {
 	t.Cleanup(func() { _ = f.Close() })
 	must(f.Import(t.Context(), slices.Clone(events), nil))
 	return f
-}
-
-func sample(transformer string, at time.Time, h2PPM float64) event.Event {
-	e := event.Event{Kind: event.Gas, Asset: transformer, Time: at}
-	e.Gases.Set(dga.H2, h2PPM)
-	return e
 }
 
 func historyOf(name string) []event.Event {
@@ -77,7 +74,7 @@ func randomHistory(r *rand.Rand) (events []event.Event) {
 	for range 12 {
 		n, at := fmt.Sprint(1+r.IntN(4)), epoch.Add(within(48*time.Hour))
 		events = append(events, eventgen.Trip("F"+n, "CB"+n, at, within(time.Hour)+time.Second)...)
-		events = append(events, sample("T"+n, at, float64(r.IntN(900))))
+		events = append(events, eventgen.Hydrogen("T"+n, at, float64(r.IntN(900))))
 		if r.IntN(3) == 0 {
 			events = append(events, eventgen.State("F1", "TIE1", event.Closed, at.Add(time.Minute)), eventgen.State("F1", "TIE1", event.Open, at.Add(2*time.Hour)))
 		}
@@ -104,7 +101,7 @@ func TestShuffledRepeatedAndCompactedEventsGiveTheSameSnapshot(t *testing.T) {
 		if diff := cmp.Diff(want, asJSON(must(f.Snapshot(t.Context(), at)))); diff != "" {
 			t.Fatalf("seed %d, shuffled:\n%s", seed, diff)
 		}
-		if must(f.journal.Compact(t.Context(), at, f.Config().MaxSilence)) == 0 {
+		if must(f.Journal().Compact(t.Context(), at, f.Config().MaxSilence)) == 0 {
 			t.Errorf("seed %d: nothing was compacted", seed)
 		}
 		if diff := cmp.Diff(want, asJSON(must(f.Snapshot(t.Context(), at)))); diff != "" {
@@ -119,7 +116,7 @@ func TestAClosedTieEndsTheOutageOfTheFeederBeyondIt(t *testing.T) {
 	at := epoch.Add(24 * time.Hour)
 	testenv.Near(t, "F2's SAIDI in detail", *must(f.Feeder(t.Context(), "F2", at)).Report.ObservedYTD.SAIDIHours, 1, 1e-9)
 	testenv.Near(t, "F2's SAIDI", *must(f.Snapshot(t.Context(), at)).Feeder("F2").ObservedYTD.SAIDIHours, 1, 1e-9)
-	if group := f.links.group("F3"); len(group) != 1 {
+	if group := f.fleet.Group(journal.Asset{Name: "F3"}); len(group) != 1 {
 		t.Errorf("a tie that was never closed joins %v", group)
 	}
 }
@@ -130,9 +127,13 @@ func TestMajorEventDaysComeFromAllFeedersTogether(t *testing.T) {
 		events = append(events, eventgen.Trip("F3", "CB3", epoch.AddDate(-1, 0, day), time.Duration(10+day)*time.Minute)...)
 	}
 	events = slices.Concat(events, eventgen.Trip("F4", "CB4", epoch, 20*time.Hour), eventgen.Trip("F1", "CB1", epoch, 6*time.Minute), eventgen.Trip("F1", "CB1", epoch.AddDate(0, 0, 2), 6*time.Minute))
-	observed := must(fleetOf(t, rbts, events...).Snapshot(t.Context(), epoch.AddDate(0, 1, 0))).Feeder("F1").ObservedYTD
-	if *observed.SAIFI != 2 || *observed.WithoutMajorEvents.SAIFI != 1 {
-		t.Errorf("SAIFI %v, and %v without major events; want 2 and 1", *observed.SAIFI, *observed.WithoutMajorEvents.SAIFI)
+	f, at := fleetOf(t, rbts, events...), epoch.AddDate(0, 1, 0)
+	// A look at a time before the storm must not decide the days of a later one.
+	must(f.Feeder(t.Context(), "F1", epoch.AddDate(0, -1, 0)))
+	for _, r := range []*rates.Report{must(f.Feeder(t.Context(), "F1", at)).Report, must(f.Snapshot(t.Context(), at)).Feeder("F1")} {
+		if observed := r.ObservedYTD; *observed.SAIFI != 2 || *observed.WithoutMajorEvents.SAIFI != 1 {
+			t.Errorf("SAIFI %v, and %v without major events; want 2 and 1", *observed.SAIFI, *observed.WithoutMajorEvents.SAIFI)
+		}
 	}
 }
 
@@ -144,7 +145,7 @@ func TestShardsShareTheAssetsAndHistoryFollowsThem(t *testing.T) {
 	var joined snapshot.Snapshot
 	for _, name := range []string{"a", "b", "c"} {
 		f := fleetOf(t, rbts+"shard: {agents: [a, b, c], name: "+name+"}")
-		must(f.ImportJournal(t.Context(), whole.journal))
+		must(f.ImportJournal(t.Context(), whole.Journal()))
 		s := must(f.Snapshot(t.Context(), at))
 		if (s.Feeder("F1") == nil) != (s.Feeder("F2") == nil) || len(s.UnknownFeeders) > 0 {
 			t.Errorf("agent %s parts tied feeders, or keeps another's: %s", name, asJSON(s))
@@ -165,9 +166,9 @@ func TestShardsShareTheAssetsAndHistoryFollowsThem(t *testing.T) {
 func TestMadeUpAssetsAreKeptButBounded(t *testing.T) {
 	var events []event.Event
 	for i := range 150 {
-		events = append(events, sample(fmt.Sprint("junk", i), epoch, 1), eventgen.State(fmt.Sprint("junk", i), "X", event.Open, epoch))
+		events = append(events, eventgen.Hydrogen(fmt.Sprint("junk", i), epoch, 1), eventgen.State(fmt.Sprint("junk", i), "X", event.Open, epoch))
 	}
-	f := fleetOf(t, rbts+"max_transformers: 10\ntransformers: [{id: real}]", append(events, sample("real", epoch, 1))...)
+	f := fleetOf(t, rbts+"max_transformers: 10\ntransformers: [{id: real}]", append(events, eventgen.Hydrogen("real", epoch, 1))...)
 	s := must(f.Snapshot(t.Context(), epoch))
 	if len(s.Transformers) != 11 || s.Transformer("real") == nil || len(s.UnknownFeeders) != 100 || s.Journal.Events != 301 ||
 		s.Omitted != (snapshot.Omitted{Transformers: 140, UnknownFeeders: 50}) {

@@ -28,7 +28,7 @@ type Imported struct {
 // If it is interrupted, doing it again completes it. Progress may be nil.
 func (f *Fleet) Import(ctx context.Context, events []event.Event, progress func(done, total int64)) (Imported, error) {
 	result := Imported{OtherShards: countRows(events), Unknown: []string{}}
-	events = f.grid.share(events)
+	events = f.fleet.Share(events)
 	result.OtherShards -= countRows(events)
 	now := time.Now()
 	unknown := map[string]bool{}
@@ -37,7 +37,7 @@ func (f *Fleet) Import(ctx context.Context, events []event.Event, progress func(
 		if err := e.Validate(now); err != nil {
 			return result, fmt.Errorf("%s of %q: %w", e.Kind, e.Asset, err)
 		}
-		if name := f.grid.unknownName(e); name != "" && !unknown[name] {
+		if name := f.fleet.UnknownName(e); name != "" && !unknown[name] {
 			unknown[name], result.Unknown = true, append(result.Unknown, name)
 		}
 	}
@@ -56,7 +56,7 @@ func (f *Fleet) Import(ctx context.Context, events []event.Event, progress func(
 		if done > 0 {
 			time.Sleep(10 * time.Millisecond) // SQLite's lock has no queue: leave the agent a turn.
 		}
-		if err := f.journal.Append(ctx, batch); err != nil {
+		if err := f.fleet.Journal.Append(ctx, batch); err != nil {
 			return result, err
 		}
 		rows := countRows(batch)

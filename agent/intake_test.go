@@ -14,7 +14,8 @@ import (
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/collectors"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
 )
 
@@ -28,16 +29,16 @@ func submit(t *testing.T, in *intake, d collectors.Delivery) {
 func TestIntakeCountsEachMessageOnceAndLimitsItsLog(t *testing.T) {
 	f := fleetOf(t, "")
 	var log bytes.Buffer
-	in := newIntake(f.journal.Append, f.grid.share, slog.New(slog.NewTextHandler(&log, nil)))
+	in := newIntake(f.Journal().Append, f.fleet.Share, slog.New(slog.NewTextHandler(&log, nil)))
 	t.Cleanup(start(func(err error) { t.Error(err) }, in.run))
 	for range 5000 {
 		submit(t, in, collectors.Delivery{Topic: "bad", Rejected: errors.New("not JSON")})
 	}
 	for _, d := range []collectors.Delivery{
-		{Topic: "new", Events: []event.Event{sample("T1", epoch, 1)}},
-		{Topic: "again", Events: []event.Event{sample("T1", epoch, 1)}},
-		{Topic: "partly new", Events: []event.Event{sample("T1", epoch, 1), sample("T2", epoch, 1)}},
-		{Topic: "far ahead", Events: []event.Event{sample("T1", time.Now().AddDate(1, 0, 0), 1)}},
+		{Topic: "new", Events: []event.Event{eventgen.Hydrogen("T1", epoch, 1)}},
+		{Topic: "again", Events: []event.Event{eventgen.Hydrogen("T1", epoch, 1)}},
+		{Topic: "partly new", Events: []event.Event{eventgen.Hydrogen("T1", epoch, 1), eventgen.Hydrogen("T2", epoch, 1)}},
+		{Topic: "far ahead", Events: []event.Event{eventgen.Hydrogen("T1", time.Now().AddDate(1, 0, 0), 1)}},
 		{Topic: "unmapped"},
 		{Events: []event.Event{{Kind: event.Gap, Time: epoch, Until: epoch.Add(time.Hour)}}},
 	} {
@@ -53,7 +54,7 @@ func TestIntakeCountsEachMessageOnceAndLimitsItsLog(t *testing.T) {
 	if lines := strings.Count(log.String(), "\n"); lines > 40 || !strings.Contains(log.String(), `topic=bad reason="not JSON"`) {
 		t.Errorf("%d lines of log: %.300s", lines, log.String())
 	}
-	if latest := must(f.journal.Rejects(t.Context()))[0]; !strings.Contains(latest.Reason, "more than a day ahead") {
+	if latest := must(f.Journal().Rejects(t.Context()))[0]; !strings.Contains(latest.Reason, "more than a day ahead") {
 		t.Errorf("latest reject %+v", latest)
 	}
 }
@@ -65,13 +66,13 @@ func TestIntakeAcknowledgesInOrderAndOnlyAfterTheCommit(t *testing.T) {
 		if !room.Load() {
 			return errors.New("disk full")
 		}
-		return f.journal.Append(ctx, events, rejects...)
-	}, f.grid.share, quiet)
+		return f.Journal().Append(ctx, events, rejects...)
+	}, f.fleet.Share, quiet)
 	t.Cleanup(start(func(err error) { t.Error(err) }, in.run))
 	var acked []int
 	for i := range 100 {
-		submit(t, in, collectors.Delivery{Topic: "t", Events: []event.Event{sample("T1", epoch, float64(i))}, Ack: func() {
-			if stored := must(f.journal.Position(t.Context())).Events; stored <= int64(i) {
+		submit(t, in, collectors.Delivery{Topic: "t", Events: []event.Event{eventgen.Hydrogen("T1", epoch, float64(i))}, Ack: func() {
+			if stored := must(f.Journal().Position(t.Context())).Events; stored <= int64(i) {
 				t.Errorf("message %d acknowledged with %d stored", i, stored)
 			}
 			acked = append(acked, i)

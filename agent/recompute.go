@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"gridrel/agent/config"
+	"gridrel/agent/internal/engine"
+	"gridrel/agent/internal/fleet"
 	"gridrel/agent/snapshot"
 )
 
@@ -14,59 +16,56 @@ const compactEvery = 5 * time.Minute
 
 // runEngine keeps the snapshot up to date, and the journal compact, under the settings in force.
 func (a *Agent) runEngine(ctx context.Context) error {
-	fleet := newFleet(a.grid.Load(), a.journal)
-	cfg := fleet.Config()
+	f := fleet.New(a.loaded.Load(), a.journal)
+	cfg := f.Config
 	schedule, err := cfg.Schedule.Parse()
 	if err != nil {
 		return err
 	}
-	e := newEngine(fleet, a.clock.Now, a.log)
+	var hooks engine.Hooks
 	if a.influx != nil {
-		e.outages = a.influx.Outages
+		hooks.Outages = a.influx.Outages
 	}
-	e.overrun = func() {
+	hooks.Overrun = func() {
 		a.log.Warn("a scheduled recomputation is skipped, as the last one is still running")
 		a.update(func(h *snapshot.Health) { h.Overruns++ })
 	}
-	e.publish = func(s *snapshot.Snapshot, ended *pass) {
-		if ended != nil && ended.scheduled {
+	hooks.Publish = func(u engine.Update) {
+		if s := u.Snapshot; !u.PassBegan.IsZero() {
 			now := time.Now()
 			a.update(func(h *snapshot.Health) {
-				h.Recomputed, h.RecomputeTook, h.RecomputeDue = now, now.Sub(ended.began), schedule.Next(now.In(fleet.Location()))
+				h.Recomputed, h.RecomputeTook, h.RecomputeDue = now, now.Sub(u.PassBegan), schedule.Next(now.In(f.Location()))
 			})
-			a.log.Debug("recomputed", "feeders", len(s.Feeders), "transformers", len(s.Transformers), "took", now.Sub(ended.began))
+			a.log.Debug("recomputed", "feeders", len(s.Feeders), "transformers", len(s.Transformers), "took", now.Sub(u.PassBegan))
 			if a.influx != nil {
 				a.influx.Snapshot(s)
 			}
 		}
-		a.show(fleet, s)
+		a.show(f, u)
 	}
+	e := engine.New(f, a.clock.Now, a.log, hooks)
 
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	helpers.Go(func() {
-		runSchedule(ctx, schedule, fleet.Location(), a.clock.read, a.log, func() {
-			select {
-			case e.schedule <- struct{}{}:
-			default:
-			}
-		})
+		runSchedule(ctx, schedule, f.Location(), a.clock.read, a.log, e.RequestPass)
 	})
 	helpers.Go(func() { a.compact(ctx, cfg) })
-	return e.run(ctx)
+	return e.Run(ctx)
 }
 
-func (a *Agent) show(fleet *Fleet, s *snapshot.Snapshot) {
-	before := a.shown.Swap(&shown{fleet, s})
+func (a *Agent) show(f *fleet.Fleet, u engine.Update) {
+	s := u.Snapshot
+	before := a.shown.Swap(&shown{f, u.Basis, s})
 	if before == nil {
 		close(a.firstSnapshot)
 		a.log.Info("first snapshot", "feeders", len(s.Feeders), "transformers", len(s.Transformers), "events", s.Journal.Events)
 	}
 	if s.Omitted.Transformers > 0 && (before == nil || before.snapshot.Omitted.Transformers == 0) {
 		a.log.Warn("there are more transformers than max_transformers; the samples of the others are kept, but not assessed",
-			"max_transformers", fleet.Config().MaxTransformers)
+			"max_transformers", f.Config.MaxTransformers)
 	}
 }
 

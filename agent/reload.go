@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"gridrel/agent/config"
+	"gridrel/agent/internal/fleet"
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/mqtt"
 )
@@ -14,22 +15,22 @@ import (
 // Reload reads the settings file and the networks again, and hands them to Run.
 // If anything is wrong with them the old ones stay in force, and Health says why.
 func (a *Agent) Reload(ctx context.Context) (*config.Config, error) {
-	g, err := a.loadAgain()
+	loaded, err := a.loadAgain()
 	if err != nil {
 		a.log.Error("reload refused; the old settings stay in force", "error", err)
 		a.update(func(h *snapshot.Health) { h.ReloadError = err.Error() })
 		return nil, err
 	}
 	select {
-	case a.reloads <- g:
-		return g.cfg, nil
+	case a.reloads <- loaded:
+		return loaded.Config, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 }
 
-func (a *Agent) loadAgain() (*grid, error) {
-	old := a.grid.Load().cfg
+func (a *Agent) loadAgain() (*fleet.LoadedConfig, error) {
+	old := a.loaded.Load().Config
 	cfg, err := config.Load(old.File)
 	if err != nil {
 		return nil, err
@@ -48,7 +49,7 @@ func (a *Agent) loadAgain() (*grid, error) {
 			return nil, fmt.Errorf("%s: %s has changed, which needs a restart", cfg.File, fixed.key)
 		}
 	}
-	return loadGrid(cfg)
+	return fleet.Load(cfg)
 }
 
 func feedsDiffer(old, cfg *config.Config) bool {
@@ -56,13 +57,15 @@ func feedsDiffer(old, cfg *config.Config) bool {
 }
 
 // adopt puts settings in force.
-func (a *Agent) adopt(g *grid) {
-	a.grid.Store(g)
-	a.update(func(h *snapshot.Health) { h.Loaded, h.ReloadError, h.MaxSilence = time.Now(), "", g.cfg.MaxSilence })
-	for _, note := range g.notes {
+func (a *Agent) adopt(loaded *fleet.LoadedConfig) {
+	a.loaded.Store(loaded)
+	a.update(func(h *snapshot.Health) {
+		h.Loaded, h.ReloadError, h.MaxSilence = time.Now(), "", loaded.Config.MaxSilence
+	})
+	for _, note := range loaded.Notes {
 		a.log.Info(note)
 	}
-	a.log.Info("settings loaded", "file", g.cfg.File, "feeders", len(g.feeders))
+	a.log.Info("settings loaded", "file", loaded.Config.File, "feeders", len(loaded.Feeders))
 }
 
 func embeddedDiffers(old, cfg *mqtt.Config) bool {

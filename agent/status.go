@@ -58,7 +58,9 @@ func (a *Agent) Feeder(ctx context.Context, id string) (*snapshot.FeederDetail, 
 	if s == nil {
 		return nil, snapshot.ErrNotFound
 	}
-	return s.fleet.Feeder(ctx, id, a.clock.Now())
+	basis := s.basis
+	basis.At = a.clock.Now().In(s.fleet.Location())
+	return s.fleet.Feeder(ctx, id, basis)
 }
 
 // Transformer works out the detail of a transformer as it is now.

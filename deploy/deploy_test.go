@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"gridrel/agent/config"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func read(t *testing.T, path string) string {

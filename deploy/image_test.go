@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // image is what the Dockerfile describes, made with no container engine.

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // demoRuns starts the demo with the command that start makes, and waits for Bancar's figure.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // stack runs the Compose services from Debian's programs, with no container engine. Their files and

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestTheEmbeddedBrokerOutlivesADiskThatTakesNoWrites(t *testing.T) {

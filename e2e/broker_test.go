@@ -9,8 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"gridrel/internal/fleettext"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // watched is an agent on an outside broker, and the history that it has been sent.
@@ -55,7 +54,7 @@ func waitUnready(t *testing.T, a *testenv.Agent, cause string) {
 	}
 }
 
-func waitGaps(t *testing.T, a *testenv.Agent, count int) (gaps []fleettext.Event) {
+func waitGaps(t *testing.T, a *testenv.Agent, count int) (gaps []listedEvent) {
 	t.Helper()
 	a.Eventually(func() error {
 		if gaps = listEvents(t, a.Config, "--kind", "gap"); len(gaps) != count {

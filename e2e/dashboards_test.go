@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // grafanaDashboard is the part of a dashboard's JSON that holds queries.

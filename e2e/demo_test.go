@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // The whole path, with no outside server: MQTT, the journal, the models and the metrics.

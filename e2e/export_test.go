@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 )
 

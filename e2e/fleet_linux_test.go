@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"gridrel/agent/journal"
-	"gridrel/internal/eventgen"
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 )

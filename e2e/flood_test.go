@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestThousandsOfBadMessagesDoNotStallAGoodOne(t *testing.T) {

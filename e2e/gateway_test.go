@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func readFromRoot(t *testing.T, path string) string {

@@ -14,7 +14,7 @@ import (
 	common "github.com/prometheus/common/config"
 	"golang.org/x/crypto/bcrypt"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 const webPassword = "open-sesame-4711"

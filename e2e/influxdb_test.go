@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func waitMetricAbove(a *testenv.Agent, series string, floor float64) {

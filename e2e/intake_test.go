@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // BenchmarkIntake times 40,000 gas messages at QoS 1, from the first publish until the receiver's metrics count them all.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // keepsSecret fails if the log or any page holds "s3cret", as every password in these tests does.

@@ -13,8 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/fleettext"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // localSettings writes a settings file whose ports are free ones.
@@ -30,9 +29,19 @@ func refusesToRun(t *testing.T, config, want string) {
 	}
 }
 
-func listEvents(t *testing.T, config string, flags ...string) []fleettext.Event {
+// listedEvent is an entry in the JSON of gridrel events.
+type listedEvent struct {
+	ID                                              int64
+	Kind, Feeder, Device, Transformer, State, Cause string
+	Time, Until                                     time.Time
+	Retained, Voided                                bool
+	Repeats                                         int
+	GasesPPM                                        map[string]float64 `json:"gases"`
+}
+
+func listEvents(t *testing.T, config string, flags ...string) []listedEvent {
 	t.Helper()
-	var list fleettext.Events
+	var list struct{ Events []listedEvent }
 	if err := json.Unmarshal([]byte(testenv.Gridrel(t, append([]string{"events", "--json", "--config", config}, flags...)...)), &list); err != nil {
 		t.Fatal(err)
 	}

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/browser"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/browser"
+	"gridrel/internal/testkit/testenv"
 )
 
 func wantQuietConsole(t *testing.T, b *browser.Browser) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // edgeNode is the npm package sparkplug-client, as the node east/F1.

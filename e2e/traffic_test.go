@@ -10,7 +10,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // wire is one message as a gateway sends it.

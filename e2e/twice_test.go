@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestAReplayAndAnImportOfOneFileAreTheSameEvents(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"gridrel/collectors/mqtt"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func mustStart(t *testing.T, embedded mqtt.Embedded) *Broker {

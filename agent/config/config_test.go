@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/markov"
 	"gridrel/model/rates"
 )

@@ -33,7 +33,7 @@ func (z *Timezone) UnmarshalText(name []byte) (err error) {
 type LocalTime struct{ layout, text string }
 
 var localLayouts = []string{
-	time.DateOnly, time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02 15:04:05Z07:00",
+	time.DateOnly, time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04Z07:00",
 	"2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime, "2006-01-02 15:04",
 }
 
@@ -65,6 +65,17 @@ func (t *LocalTime) In(zone *time.Location) time.Time {
 	instant, _ := time.ParseInLocation(t.layout, t.text, zone) // Set has parsed it once.
 	return instant.In(zone)
 }
+
+// End is In, but takes a date alone as the end of that day, which is the start of the next.
+func (t *LocalTime) End(zone *time.Location) time.Time {
+	if t.IsDate() {
+		return t.In(zone).AddDate(0, 0, 1)
+	}
+	return t.In(zone)
+}
+
+// IsDate reports whether a date was given with no time of day.
+func (t *LocalTime) IsDate() bool { return t.layout == time.DateOnly }
 
 // Schedule is a cron line of five fields, or six with seconds first, or a form such as "@every 30s".
 type Schedule string

@@ -40,12 +40,12 @@ func NewHandler(source Source, log *slog.Logger) http.Handler {
 		agent.MustRegister(now)
 		families, err := prometheus.Gatherers{agent, runtime}.Gather()
 		if err != nil {
-			log.Warn("some of the agent's own metrics are missing", "err", err)
+			log.Warn("some of the agent's own metrics are missing", "error", err)
 		}
 		format := expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...)
 		w.Header().Set("Content-Type", string(format))
 		if err := now.write(w, format, families); err != nil {
-			log.Debug("a scrape ended early", "err", err)
+			log.Debug("a scrape ended early", "error", err)
 		}
 	}))
 }

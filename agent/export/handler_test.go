@@ -25,7 +25,7 @@ import (
 
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/table"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
 	"gridrel/model/markov"
 	"gridrel/model/network"

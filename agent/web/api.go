@@ -59,7 +59,7 @@ func (s *site) serveSnapshot(w http.ResponseWriter, _ *http.Request) {
 
 // abort breaks the connection, so that part of an answer is never taken for the whole.
 func (s *site) abort(answer string, err error) {
-	s.logger.Warn("Could not send a whole answer", "answer", answer, "err", err)
+	s.logger.Warn("Could not send a whole answer", "answer", answer, "error", err)
 	panic(http.ErrAbortHandler)
 }
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/browser"
-	"gridrel/internal/netgen"
+	"gridrel/internal/testkit/browser"
+	"gridrel/internal/testkit/netgen"
 	"gridrel/model/event"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 	"gridrel/model/network"
 	"gridrel/model/outage"
 	"gridrel/model/rates"

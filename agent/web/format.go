@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"gridrel/internal/chart"
-	"gridrel/internal/dgatext"
+	"gridrel/internal/output/chart"
+	"gridrel/internal/report/dgatext"
 	"gridrel/model/markov"
 )
 

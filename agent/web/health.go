@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 )
 
 // banner is a line at the top of a page about something that needs attention.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 )
 
 //go:embed templates
@@ -67,7 +67,7 @@ func (s *site) page(build viewer) http.HandlerFunc {
 		body, status, err := s.draw(r, build)
 		if err != nil {
 			if r.Context().Err() == nil {
-				s.logger.Error("Could not draw a page", "path", r.URL.Path, "err", err)
+				s.logger.Error("Could not draw a page", "path", r.URL.Path, "error", err)
 			}
 			http.Error(w, "could not draw the page; the agent's log has the cause", http.StatusInternalServerError)
 			return

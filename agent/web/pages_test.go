@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/rates"

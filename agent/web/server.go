@@ -39,19 +39,19 @@ var quotedValue = regexp.MustCompile(" `[^`]*`")
 
 // Validate reports every fault in the settings and in the files that they name.
 func (c Config) Validate() error {
-	var faults []error
+	var errs []error
 	_, port, err := net.SplitHostPort(c.Listen)
 	if err == nil {
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
 	if err != nil {
-		faults = append(faults, fmt.Errorf("http.listen: %q is not a host and port, such as 127.0.0.1:9750", c.Listen))
+		errs = append(errs, fmt.Errorf("http.listen: %q is not a host and port, such as 127.0.0.1:9750", c.Listen))
 	}
 	if err := toolkit.Validate(c.WebConfigFile); err != nil {
 		cause := quotedValue.ReplaceAllString(err.Error(), "")
-		faults = append(faults, fmt.Errorf("http.web_config_file: %s: %s", c.WebConfigFile, cause))
+		errs = append(errs, fmt.Errorf("http.web_config_file: %s: %s", c.WebConfigFile, cause))
 	}
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // A client that stalls cannot hold a connection for longer than these.
@@ -89,7 +89,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, con
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
 	if err := server.Shutdown(grace); err != nil {
-		logger.Warn("Cut off HTTP requests that were still under way", "err", err)
+		logger.Warn("Cut off HTTP requests that were still under way", "error", err)
 	}
 	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
 		return fmt.Errorf("serve HTTP on %s: %w", listener.Addr(), err)

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestConfigNamesEveryFaultAndNoSecret(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 	"gridrel/model/rates"
 )
 

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"gridrel/internal/chart"
-	"gridrel/internal/dgaplot"
-	"gridrel/internal/dgatext"
-	"gridrel/internal/schedule"
+	"gridrel/internal/output/chart"
+	"gridrel/internal/report/dgaplot"
+	"gridrel/internal/report/dgatext"
+	"gridrel/internal/report/schedule"
 	"gridrel/model/dga"
 	"gridrel/model/markov"
 )

@@ -11,7 +11,7 @@ import (
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 )
 
 // Agent is what the pages show. Its methods are called concurrently.

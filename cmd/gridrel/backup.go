@@ -7,7 +7,7 @@ import (
 
 	"gridrel/agent/config"
 	"gridrel/agent/journal"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 func newBackupCommand() *cobra.Command {

@@ -13,9 +13,9 @@ import (
 	"gridrel/agent"
 	"gridrel/agent/config"
 	"gridrel/agent/journal"
+	"gridrel/cmd/gridrel/internal/fleettext"
 	"gridrel/collectors/mqtt"
-	"gridrel/internal/fleettext"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 func newCheckCommand() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/study"
+	"gridrel/internal/report/study"
 	"gridrel/model/network"
 	"gridrel/model/priority"
 )

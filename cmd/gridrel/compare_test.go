@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 type comparisonJSON struct {

@@ -3,12 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
+	"gridrel/internal/output/xlsx"
 	"gridrel/model/network"
 )
 
@@ -48,7 +50,7 @@ func newConvertCommand() *cobra.Command {
 		case ".csv":
 			return writeFileOtherThan(cmd, args[:1], *output, t.WriteCSV)
 		case ".xlsx":
-			return writeFileOtherThan(cmd, args[:1], *output, render.Report{Tables: []render.Table{t}}.WriteXLSX)
+			return writeFileOtherThan(cmd, args[:1], *output, func(w io.Writer) error { return xlsx.Write(w, render.Report{Tables: []render.Table{t}}) })
 		}
 		return t.WriteCSV(cmd.OutOrStdout())
 	}

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func topologyExample(name string) string {

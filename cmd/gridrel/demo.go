@@ -18,9 +18,9 @@ import (
 	"gridrel/agent/broker"
 	"gridrel/agent/config"
 	"gridrel/agent/web"
+	"gridrel/cmd/gridrel/internal/demo"
+	"gridrel/cmd/gridrel/internal/fleettext"
 	"gridrel/collectors/mqtt"
-	"gridrel/internal/demo"
-	"gridrel/internal/fleettext"
 )
 
 type demoFlags struct{ listen, mqttListen, influxURL string }

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/dgatext"
+	"gridrel/internal/report/dgatext"
 	"gridrel/model/dga"
 	"gridrel/model/markov"
 )

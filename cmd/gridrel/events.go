@@ -10,8 +10,8 @@ import (
 
 	"gridrel/agent/config"
 	"gridrel/agent/journal"
-	"gridrel/internal/fleettext"
-	"gridrel/internal/render"
+	"gridrel/cmd/gridrel/internal/fleettext"
+	"gridrel/internal/output/render"
 	"gridrel/model/event"
 )
 
@@ -51,9 +51,9 @@ func newEventsCommand() *cobra.Command {
 				return listRejects(cmd, out, j, zone)
 			}
 			filter.Asset = journal.Asset{Name: cmp.Or(feeder, transformer), Transformer: transformer != ""}
-			filter.From, filter.To = from.In(zone), to.In(zone)
-			if len(to.String()) == len(time.DateOnly) {
-				filter.To = filter.To.AddDate(0, 0, 1).Add(-time.Nanosecond)
+			filter.From, filter.To = from.In(zone), to.End(zone)
+			if to.IsDate() {
+				filter.To = filter.To.Add(-time.Nanosecond)
 			}
 			return listEntries(cmd, out, j, filter, zone)
 		})

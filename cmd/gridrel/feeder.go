@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/chart"
-	"gridrel/internal/render"
-	"gridrel/internal/study"
+	"gridrel/internal/output/chart"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/study"
 )
 
 func newFeederCommand() *cobra.Command {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // indicesJSON and feederJSON spell out the keys that users' scripts rely on.

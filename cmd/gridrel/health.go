@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/agent/web"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 func newHealthCommand() *cobra.Command {

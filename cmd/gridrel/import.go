@@ -12,7 +12,7 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/journal"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 func newImportCommand() *cobra.Command {

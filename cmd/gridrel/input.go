@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"gridrel/agent/config"
 	"gridrel/collectors/table"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 	"gridrel/model/event"
 	"gridrel/model/network"
 	"gridrel/model/priority"
@@ -31,10 +32,11 @@ const (
 
 // inputFlags say how to read a command's files.
 type inputFlags struct {
-	kinds                         inputs
-	options                       table.Options
-	columns                       []string
-	timezone, from, to, catalogue string
+	kinds               inputs
+	options             table.Options
+	columns             []string
+	timezone, catalogue string
+	from, to            config.LocalTime
 
 	// zone is for a command that has settings: it applies where --timezone is not given.
 	zone *time.Location
@@ -66,8 +68,8 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	}
 	if kinds&outageInput != 0 {
 		f.StringVar(&o.Device, "device", "", "`NAME` of the device of an outage log with no such column")
-		f.StringVar(&in.from, "from", "", "first `DAY` for which the outage log is complete (default: its first outage)")
-		f.StringVar(&in.to, "to", "", "last `DAY` for which the outage log is complete (default: its last outage)")
+		f.Var(&in.from, "from", "first `DAY` for which the outage log is complete (default: its first outage)")
+		f.Var(&in.to, "to", "last `DAY` for which the outage log is complete (default: its last outage)")
 	}
 	return in
 }
@@ -109,33 +111,12 @@ func (in *inputFlags) resolve() (table.Options, error) {
 		}
 		o.Columns[name] = strings.TrimSpace(heading)
 	}
-	if o.From, err = parseBound("--from", in.from, o.Location, 0); err != nil {
-		return o, err
-	}
-	if o.To, err = parseBound("--to", in.to, o.Location, 1); err != nil {
-		return o, err
-	}
+	o.From, o.To = in.from.In(o.Location), in.to.End(o.Location)
 	if err := o.Validate(); err != nil {
 		keysAsFlags := strings.NewReplacer("\ndate_order:", "\n--date-order:", "\nlength_unit:", "\n--length-unit:", "\ncolumns:", "\n--column:", "\n", "\n--")
 		return o, usageError{errors.New(keysAsFlags.Replace("\n" + err.Error())[1:])}
 	}
 	return o, nil
-}
-
-// parseBound reads a time, or a day, to whose start it adds so many days.
-func parseBound(flag, text string, zone *time.Location, days int) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
-	}
-	if t, err := time.ParseInLocation(time.DateOnly, text, zone); err == nil {
-		return t.AddDate(0, 0, days), nil
-	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {
-		if t, err := time.ParseInLocation(layout, strings.Replace(text, " ", "T", 1), zone); err == nil {
-			return t, nil
-		}
-	}
-	return time.Time{}, usageError{fmt.Errorf("%s %q is not a day such as 2024-01-31, or a time such as 2024-01-31T14:05", flag, text)}
 }
 
 // reader reads one kind of file.

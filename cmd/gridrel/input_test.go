@@ -7,7 +7,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 func TestWrongReadingAndOutputFlags(t *testing.T) {
@@ -18,7 +18,7 @@ func TestWrongReadingAndOutputFlags(t *testing.T) {
 		"--column start":                    "NAME=HEADING",
 		"--column strt=x":                   `--column: "strt"`,
 		"--timezone Java":                   `--timezone "Java"`,
-		"--from 1/2/2023":                   `--from "1/2/2023"`,
+		"--from 1/2/2023":                   `"--from" flag: "1/2/2023" is not a time`,
 		"--from 2023-02-01 --to 2023-01-01": "--from: must be before",
 		"--json --csv":                      "csv",
 		"--table nothing":                   "this report has",
@@ -71,5 +71,12 @@ func TestWorkbookBesideJSON(t *testing.T) {
 	defer book.Close()
 	if rows, err := book.GetRows("load-points"); len(rows) != 1+22 {
 		t.Errorf("%d rows of load points, %v", len(rows), err)
+	}
+}
+
+func TestEveryTimeFlagTakesTheSameForms(t *testing.T) {
+	for _, moment := range []string{"2024-03-05", "2024-03-05T14:00+07:00", "2024-03-05 14:00+07:00", "2024-03-05 14:00", "2024-03-05T14:00:00Z"} {
+		cliOK(t, "outages", testenv.Case("bancar-trips-2023.csv"), "--network", testenv.Case("bancar.csv"), "--to", moment)
+		cliOK(t, "transformer", testenv.Case("sengkaling.csv"), "--at", moment)
 	}
 }

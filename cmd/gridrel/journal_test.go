@@ -12,8 +12,8 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/snapshot"
-	"gridrel/internal/fleettext"
-	"gridrel/internal/testenv"
+	"gridrel/cmd/gridrel/internal/fleettext"
+	"gridrel/internal/testkit/testenv"
 )
 
 func bancarConfig(t *testing.T) string {

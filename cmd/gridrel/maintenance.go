@@ -9,9 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/agent"
-	"gridrel/internal/dgatext"
-	"gridrel/internal/render"
-	"gridrel/internal/schedule"
+	"gridrel/cmd/gridrel/internal/units"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/dgatext"
+	"gridrel/internal/report/schedule"
 	"gridrel/model/event"
 )
 
@@ -27,7 +28,7 @@ func newMaintenanceCommand() *cobra.Command {
 			"  gridrel maintenance --config config.example.yaml --ics maintenance.ics\n" +
 			`  gridrel maintenance --config config.example.yaml --record IBT-2 --work "oil degassing" --resets-gases`,
 	}
-	units, out := addUnitFlags(cmd), addOutputFlags(cmd)
+	flags, out := addUnitFlags(cmd), addOutputFlags(cmd)
 	work, f := event.Event{Kind: event.Maintenance}, cmd.Flags()
 	ics := f.String("ics", "", "also write an iCalendar to this `FILE`; with -, print only that")
 	f.StringVar(&work.Asset, "record", "", "record work on the transformer of this `ID`")
@@ -39,16 +40,16 @@ func newMaintenanceCommand() *cobra.Command {
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
-		case f.Changed("record") && (len(args) > 0 || *units.config == ""):
+		case f.Changed("record") && (len(args) > 0 || *flags.config == ""):
 			return usageError{errors.New("--record writes to the agent's journal: give --config, and no file")}
 		case f.Changed("record"):
-			return readFleet(cmd, *units.config, func(fleet *agent.Fleet) error { return recordWork(cmd, fleet, units, work) })
+			return readFleet(cmd, *flags.config, func(fleet *agent.Fleet) error { return recordWork(cmd, fleet, flags, work) })
 		case work.ResetsGases:
 			return usageError{errors.New("--resets-gases needs --record")}
 		case *ics == "-" && *out != outputFlags{}:
 			return usageError{errors.New("--ics - prints the calendar alone: leave out the other output flags")}
 		}
-		a, err := units.assess(cmd, args, false)
+		a, err := flags.assess(cmd, args, false)
 		if err != nil {
 			return err
 		}
@@ -57,7 +58,7 @@ func newMaintenanceCommand() *cobra.Command {
 	return cmd
 }
 
-func writeSchedule(cmd *cobra.Command, a *assessment, out *outputFlags, ics string) error {
+func writeSchedule(cmd *cobra.Command, a *units.Assessment, out *outputFlags, ics string) error {
 	calendar := func(w io.Writer) error { return schedule.WriteCalendar(w, a.Reports, a.Time) }
 	if ics == "-" {
 		return calendar(cmd.OutOrStdout())
@@ -69,17 +70,17 @@ func writeSchedule(cmd *cobra.Command, a *assessment, out *outputFlags, ics stri
 	}
 	reports := schedule.ByUrgency(a.Reports)
 	return out.write(cmd, schedule.New(reports, a.Time), func() render.Report {
-		return render.Report{Tables: []render.Table{dgatext.Schedule(reports)}, Notes: append(dgatext.Legend(reports), a.note())}
+		return render.Report{Tables: []render.Table{dgatext.Schedule(reports)}, Notes: append(dgatext.Legend(reports), a.Note())}
 	})
 }
 
 // recordWork refuses a unit with no sample, since a misspelt name would leave the real one overdue.
 // So it never needs a journal that does not exist yet.
-func recordWork(cmd *cobra.Command, fleet *agent.Fleet, units *unitFlags, work event.Event) (err error) {
-	if work.Time, err = units.moment(fleet.Location()); err != nil {
+func recordWork(cmd *cobra.Command, fleet *agent.Fleet, flags *unitFlags, work event.Event) (err error) {
+	if work.Time, err = flags.moment(fleet.Location()); err != nil {
 		return err
 	}
-	if _, err := sampledUnit(cmd, fleet, work.Asset, time.Now()); err != nil {
+	if _, err := units.Sampled(cmd.Context(), fleet, work.Asset, time.Now()); err != nil {
 		return err
 	}
 	imported, err := fleet.Import(cmd.Context(), []event.Event{work}, nil)
@@ -94,7 +95,7 @@ func recordWork(cmd *cobra.Command, fleet *agent.Fleet, units *unitFlags, work e
 		outcome = "already recorded"
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s: %q on %s at %s\n", outcome, work.Work, render.Safe(work.Asset), work.Time.Format(time.RFC3339))
-	unit, err := sampledUnit(cmd, fleet, work.Asset, time.Now())
+	unit, err := units.Sampled(cmd.Context(), fleet, work.Asset, time.Now())
 	if err != nil {
 		return err
 	}

@@ -10,8 +10,8 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/config"
-	"gridrel/internal/render"
-	"gridrel/internal/yearly"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/yearly"
 	"gridrel/model/network"
 	"gridrel/model/rates"
 )

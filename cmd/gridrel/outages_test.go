@@ -14,8 +14,8 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/testenv"
-	"gridrel/internal/yearly"
+	"gridrel/internal/report/yearly"
+	"gridrel/internal/testkit/testenv"
 )
 
 const outageNetwork = `feeder,id,type,from,to,customers

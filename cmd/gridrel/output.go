@@ -11,7 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
+	"gridrel/internal/output/xlsx"
 )
 
 // outputFlags choose the form of a command's report.
@@ -45,7 +46,7 @@ func (o *outputFlags) write(cmd *cobra.Command, value any, build func() render.R
 		return err
 	}
 	if o.xlsx != "" {
-		if err := writeOutputFile(cmd, o.xlsx, report.WriteXLSX); err != nil {
+		if err := writeOutputFile(cmd, o.xlsx, func(w io.Writer) error { return xlsx.Write(w, report) }); err != nil {
 			return err
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 type prioritiesJSON struct {

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/collectors/mqtt"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 const passwordVariable = "GRIDREL_MQTT_PASSWORD"

@@ -7,8 +7,8 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/config"
-	"gridrel/internal/fleettext"
-	"gridrel/internal/render"
+	"gridrel/cmd/gridrel/internal/fleettext"
+	"gridrel/internal/output/render"
 )
 
 func newReportCommand() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/agent/journal"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 )
 
 func newRestoreCommand() *cobra.Command {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/render"
-	"gridrel/internal/study"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/study"
 	"gridrel/model/montecarlo"
 )
 

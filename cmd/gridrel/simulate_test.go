@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // simulated spells out the promised JSON, so that renaming a field of the model fails here.

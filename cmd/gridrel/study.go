@@ -11,8 +11,8 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/config"
-	"gridrel/internal/chart"
-	"gridrel/internal/study"
+	"gridrel/internal/output/chart"
+	"gridrel/internal/report/study"
 	"gridrel/model/network"
 	"gridrel/model/rates"
 )

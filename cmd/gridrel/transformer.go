@@ -1,14 +1,11 @@
 package main
 
 import (
-	"fmt"
-	"time"
-
 	"github.com/spf13/cobra"
 
-	"gridrel/internal/dgaplot"
-	"gridrel/internal/dgatext"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/dgaplot"
+	"gridrel/internal/report/dgatext"
 )
 
 func newTransformerCommand() *cobra.Command {
@@ -22,30 +19,23 @@ func newTransformerCommand() *cobra.Command {
 		Example: "  gridrel transformer examples/cases/sengkaling.csv --at latest\n" +
 			"  gridrel transformer examples/cases/sengkaling.csv --limits ieee-1991 --estimator mean-sojourn --table from-normal",
 	}
-	units, out := addUnitFlags(cmd), addOutputFlags(cmd)
+	flags, out := addUnitFlags(cmd), addOutputFlags(cmd)
 	html := cmd.Flags().String("html", "", "also write the report, with charts, to this `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		a, err := units.assess(cmd, args, *html != "")
+		a, err := flags.assess(cmd, args, *html != "")
 		if err != nil {
 			return err
 		}
 		if *html != "" {
-			if err := writeOutputFile(cmd, *html, dgaplot.Page(a.details, a.Time).Write); err != nil {
+			if err := writeOutputFile(cmd, *html, dgaplot.Page(a.Details, a.Time).Write); err != nil {
 				return err
 			}
 		}
 		return out.write(cmd, a, func() render.Report {
 			report := dgatext.Fleet(a.Reports, a.Time, out.csv || out.xlsx != "" || out.table != "")
-			report.Notes = append(report.Notes, a.note())
+			report.Notes = append(report.Notes, a.Note())
 			return report
 		})
 	}
 	return cmd
-}
-
-func (a *assessment) note() string {
-	if len(a.Reports) == 0 {
-		return fmt.Sprintf("No transformer has a sample up to %s.", a.Time.Format(time.DateTime))
-	}
-	return fmt.Sprintf("Assessed at %s.", a.Time.Format("2006-01-02 15:04 MST"))
 }

@@ -9,9 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/dgatext"
-	"gridrel/internal/schedule"
-	"gridrel/internal/testenv"
+	"gridrel/cmd/gridrel/internal/units"
+	"gridrel/internal/report/dgatext"
+	"gridrel/internal/report/schedule"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 )
 
@@ -67,7 +68,7 @@ func TestTransformerJSONHasTheDocumentedNames(t *testing.T) {
 func TestTransformerTimeOfAssessment(t *testing.T) {
 	dir := t.TempDir()
 	file := testenv.WriteFile(t, dir, "gas.csv", substation)
-	if a := cliJSON[assessment](t, "transformer", file); time.Since(a.Time).Abs() > time.Hour {
+	if a := cliJSON[units.Assessment](t, "transformer", file); time.Since(a.Time).Abs() > time.Hour {
 		t.Errorf("assessed at %v, want now", a.Time)
 	}
 	mustHold(t, cliOK(t, "transformer", file, "--at", "latest", "--timezone", "Asia/Jakarta"), "Assessed at 2024-07-10 00:00 WIB", "calm: summary", "2024-07-01 (9 days ago), OVERDUE")
@@ -93,7 +94,7 @@ func TestTransformerOutputs(t *testing.T) {
 	if err != nil || strings.Count(string(page), "<b>Duval triangle 1</b>") != 3 {
 		t.Errorf("the page lacks a unit's pictures: %v", err)
 	}
-	a := cliJSON[assessment](t, "transformer", file, "--transformer", "ageing", "--gas-limits", "CO=500,800,1400")
+	a := cliJSON[units.Assessment](t, "transformer", file, "--transformer", "ageing", "--gas-limits", "CO=500,800,1400")
 	if len(a.Reports) != 1 || *a.Reports[0].Condition != dga.K1 {
 		t.Errorf("%+v", a.Reports)
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // inCopyOfExamples moves the test to a folder with the examples that the pages use.

@@ -3,8 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,9 +11,8 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/config"
-	"gridrel/agent/snapshot"
+	"gridrel/cmd/gridrel/internal/units"
 	"gridrel/model/dga"
-	"gridrel/model/event"
 	"gridrel/model/markov"
 )
 
@@ -50,12 +47,12 @@ func (l *limitFlags) apply(o *markov.Options) error {
 	if err == nil {
 		return nil
 	}
-	var faults []string
+	var errs []string
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		key, cause, _ := strings.Cut(line, ":")
-		faults = append(faults, "--"+strings.NewReplacer("_", "-", ".", " ").Replace(key)+":"+cause)
+		errs = append(errs, "--"+strings.NewReplacer("_", "-", ".", " ").Replace(key)+":"+cause)
 	}
-	return usageError{errors.New(strings.Join(faults, "\n"))}
+	return usageError{errors.New(strings.Join(errs, "\n"))}
 }
 
 // unitFlags say which transformers a command assesses, when, and how: those of files, or the agent's.
@@ -87,40 +84,48 @@ func addUnitFlags(cmd *cobra.Command) *unitFlags {
 	return u
 }
 
-// assessment is the JSON of the transformer command, and what its other forms are made from.
-type assessment struct {
-	Time    time.Time        `json:"time"`
-	Reports []*markov.Report `json:"transformers"`
-	// details is filled only on request.
-	details []*markov.Detail
-}
-
-func (a *assessment) add(id string, events []event.Event, o markov.Options, detailed bool) error {
-	var d markov.Detail
-	var err error
-	if detailed {
-		d, err = markov.Describe(id, events, a.Time, o)
-		a.details = append(a.details, &d)
-	} else {
-		d.Report, err = markov.Assess(id, events, a.Time, o)
-	}
-	if err != nil {
-		return fmt.Errorf("transformer %q: %w", id, err)
-	}
-	a.Reports = append(a.Reports, &d.Report)
-	return nil
-}
-
 // assess returns the chosen transformers, in the order of their ids.
-func (u *unitFlags) assess(cmd *cobra.Command, paths []string, detailed bool) (*assessment, error) {
+func (u *unitFlags) assess(cmd *cobra.Command, paths []string, detailed bool) (*units.Assessment, error) {
 	if (len(paths) == 0) == (*u.config == "") {
 		return nil, usageError{errors.New("give either gas tables or --config")}
 	}
-	a := &assessment{Reports: []*markov.Report{}}
+	choice := units.Choice{Only: u.only, Detailed: detailed, Warn: func(text string) { printNotes(cmd, "warning", []string{text}) }}
 	if len(paths) > 0 {
-		return a, u.assessFiles(cmd, a, paths, detailed)
+		return u.assessFiles(cmd, paths, choice)
 	}
-	return a, readFleet(cmd, *u.config, func(fleet *agent.Fleet) error { return u.assessFleet(cmd, a, fleet, detailed) })
+	var a *units.Assessment
+	err := readFleet(cmd, *u.config, func(fleet *agent.Fleet) (err error) {
+		if choice.At, err = u.moment(fleet.Location()); err == nil {
+			a, err = units.FromFleet(cmd.Context(), fleet, choice)
+		}
+		return err
+	})
+	return a, err
+}
+
+func (u *unitFlags) assessFiles(cmd *cobra.Command, paths []string, choice units.Choice) (*units.Assessment, error) {
+	if err := u.limits.apply(&u.options); err != nil {
+		return nil, err
+	}
+	events, err := u.in.history(cmd, paths...)
+	if err != nil {
+		return nil, err
+	}
+	zone, err := u.in.location()
+	if err != nil {
+		return nil, err
+	}
+	switch u.at {
+	case "":
+		choice.At = units.NowOrLatest(events, zone, choice.Warn)
+	case "latest":
+		choice.At = units.Latest(events).Time.In(zone)
+	default:
+		if choice.At, err = u.moment(zone); err != nil {
+			return nil, err
+		}
+	}
+	return units.FromEvents(strings.Join(paths, ", "), events, u.options, choice)
 }
 
 // moment returns the time of --at, or the present.
@@ -132,125 +137,4 @@ func (u *unitFlags) moment(zone *time.Location) (time.Time, error) {
 		}
 	}
 	return timeOrNow(&at, zone), nil
-}
-
-// choose applies --transformer to the sorted ids.
-func (u *unitFlags) choose(ids []string) ([]string, error) {
-	for _, id := range u.only {
-		if _, ok := slices.BinarySearch(ids, id); !ok {
-			return nil, fmt.Errorf("there is no sample of a transformer %q", id)
-		}
-	}
-	return slices.DeleteFunc(ids, func(id string) bool { return len(u.only) > 0 && !slices.Contains(u.only, id) }), nil
-}
-
-func (u *unitFlags) assessFiles(cmd *cobra.Command, a *assessment, paths []string, detailed bool) error {
-	if err := u.limits.apply(&u.options); err != nil {
-		return err
-	}
-	events, err := u.in.history(cmd, paths...)
-	if err != nil {
-		return err
-	}
-	if a.Time, err = u.timeOfFiles(cmd, events); err != nil {
-		return err
-	}
-	byUnit := map[string][]event.Event{}
-	for _, e := range events {
-		byUnit[e.Asset] = append(byUnit[e.Asset], e)
-	}
-	ids := slices.DeleteFunc(slices.Sorted(maps.Keys(byUnit)), func(id string) bool {
-		sampled := slices.ContainsFunc(byUnit[id], func(e event.Event) bool { return e.Kind == event.Gas && !e.Time.After(a.Time) })
-		if !sampled {
-			printNotes(cmd, "warning", []string{fmt.Sprintf("transformer %q is left out: it has no sample up to %s", id, a.Time.Format(time.DateTime))})
-		}
-		return !sampled
-	})
-	if len(ids) == 0 {
-		return fmt.Errorf("%s: there is no gas sample to assess", strings.Join(paths, ", "))
-	}
-	if ids, err = u.choose(ids); err != nil {
-		return err
-	}
-	for _, id := range ids {
-		if err := a.add(id, byUnit[id], u.options, detailed); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// timeOfFiles is the time to assess at. Unless --at says otherwise, no row is left out for being too late.
-func (u *unitFlags) timeOfFiles(cmd *cobra.Command, events []event.Event) (time.Time, error) {
-	zone, err := u.in.location()
-	if err != nil {
-		return time.Time{}, err
-	}
-	var last event.Event
-	for _, e := range events {
-		if e.Time.After(last.Time) {
-			last = e
-		}
-	}
-	ahead := time.Until(last.Time)
-	if u.at == "" && ahead > event.MaxAhead {
-		printNotes(cmd, "warning", []string{fmt.Sprintf("transformer %q has a row of %s, in the future, so everything is assessed at that time; correct the row, or give --at",
-			last.Asset, last.Time.In(zone).Format(time.DateOnly))})
-	}
-	if u.at == "latest" || u.at == "" && ahead > 0 {
-		return last.Time.In(zone), nil
-	}
-	return u.moment(zone)
-}
-
-func (u *unitFlags) assessFleet(cmd *cobra.Command, a *assessment, fleet *agent.Fleet, detailed bool) (err error) {
-	if a.Time, err = u.moment(fleet.Location()); err != nil {
-		return err
-	}
-	ids := slices.Compact(slices.Sorted(slices.Values(u.only)))
-	if len(ids) == 0 {
-		s, err := fleet.Snapshot(cmd.Context(), a.Time)
-		if err != nil {
-			return err
-		}
-		printNotes(cmd, "warning", missingUnits(s))
-		if !detailed {
-			a.Reports = append(a.Reports, s.Transformers...)
-			return nil
-		}
-		for _, r := range s.Transformers {
-			ids = append(ids, r.ID)
-		}
-	}
-	for _, id := range ids {
-		unit, err := sampledUnit(cmd, fleet, id, a.Time)
-		if err != nil {
-			return err
-		}
-		if err := a.add(id, unit.Events, unit.Options, detailed); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func sampledUnit(cmd *cobra.Command, fleet *agent.Fleet, id string, at time.Time) (*snapshot.TransformerDetail, error) {
-	unit, err := fleet.Transformer(cmd.Context(), id, at)
-	if errors.Is(err, snapshot.ErrNotFound) {
-		return nil, fmt.Errorf("the journal has no sample of a transformer %q", id)
-	}
-	return unit, err
-}
-
-// missingUnits says which transformers a snapshot lacks.
-func missingUnits(s *snapshot.Snapshot) (warnings []string) {
-	for _, f := range s.Failures {
-		if f.Kind == "transformer" {
-			warnings = append(warnings, fmt.Sprintf("transformer %q is left out: %s", f.ID, f.Error))
-		}
-	}
-	if n := s.Omitted.Transformers; n > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d transformers beyond max_transformers are left out", n))
-	}
-	return warnings
 }

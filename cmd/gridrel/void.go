@@ -10,8 +10,8 @@ import (
 
 	"gridrel/agent/config"
 	"gridrel/agent/journal"
-	"gridrel/internal/fleettext"
-	"gridrel/internal/render"
+	"gridrel/cmd/gridrel/internal/fleettext"
+	"gridrel/internal/output/render"
 	"gridrel/model/event"
 )
 

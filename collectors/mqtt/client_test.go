@@ -15,7 +15,7 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"gridrel/collectors"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
 )
 

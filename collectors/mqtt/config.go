@@ -90,32 +90,32 @@ func (c *Config) SetDirectory(dir string) {
 
 // Validate lists every fault, each with its key. It reads the password and certificate files.
 func (c *Config) Validate() error {
-	var faults []error
+	var errs []error
 	if c.ClientID == "" || strings.ContainsFunc(c.ClientID, func(r rune) bool { return r <= ' ' }) {
-		faults = append(faults, errors.New("mqtt.client_id: must not be empty or hold spaces"))
+		errs = append(errs, errors.New("mqtt.client_id: must not be empty or hold spaces"))
 	}
 	if c.KeepAlive < time.Second || c.KeepAlive > time.Hour {
-		faults = append(faults, fmt.Errorf("mqtt.keep_alive: %s is not between 1s and 1h", c.KeepAlive))
+		errs = append(errs, fmt.Errorf("mqtt.keep_alive: %s is not between 1s and 1h", c.KeepAlive))
 	}
 	_, err := newDecoder(c, time.UTC)
-	faults = append(faults, err, c.Sparkplug.Validate())
+	errs = append(errs, err, c.Sparkplug.Validate())
 	if c.UsesEmbedded() {
-		return errors.Join(append(faults, c.checkEmbedded()...)...)
+		return errors.Join(append(errs, c.checkEmbedded()...)...)
 	}
 	if _, err = c.endpoint(); !c.Embedded.isZero() {
-		faults = append(faults, errors.New("mqtt.embedded: has no effect while mqtt.broker is set"))
+		errs = append(errs, errors.New("mqtt.embedded: has no effect while mqtt.broker is set"))
 	}
-	return errors.Join(append(faults, err)...)
+	return errors.Join(append(errs, err)...)
 }
 
 func (e *Embedded) isZero() bool {
 	return len(e.Users) == 0 && e.TLS == ServerTLS{} && !e.AllowAnonymous
 }
 
-func (c *Config) checkEmbedded() (faults []error) {
-	fault := func(format string, args ...any) { faults = append(faults, fmt.Errorf(format, args...)) }
+func (c *Config) checkEmbedded() (errs []error) {
+	refuse := func(format string, args ...any) { errs = append(errs, fmt.Errorf(format, args...)) }
 	if c.Username != "" || c.Password != "" || c.PasswordFile != "" || c.TLS != (config.TLSConfig{}) {
-		fault("mqtt.username, mqtt.password and mqtt.tls are for an outside mqtt.broker; the embedded one has mqtt.embedded.users and mqtt.embedded.tls")
+		refuse("mqtt.username, mqtt.password and mqtt.tls are for an outside mqtt.broker; the embedded one has mqtt.embedded.users and mqtt.embedded.tls")
 	}
 	loggedIn := len(c.Embedded.Users) > 0 || c.Embedded.TLS.ClientCAFile != ""
 	host, port, err := net.SplitHostPort(c.Listen)
@@ -124,29 +124,29 @@ func (c *Config) checkEmbedded() (faults []error) {
 	}
 	switch ip, _ := netip.ParseAddr(host); {
 	case err != nil:
-		fault("mqtt.listen: %q is not a host and port such as 127.0.0.1:1883", c.Listen)
+		refuse("mqtt.listen: %q is not a host and port such as 127.0.0.1:1883", c.Listen)
 	case loggedIn && c.Embedded.AllowAnonymous:
-		fault("mqtt.embedded.allow_anonymous: cannot be combined with users or client certificates")
+		refuse("mqtt.embedded.allow_anonymous: cannot be combined with users or client certificates")
 	case !ip.IsLoopback() && host != "localhost" && !loggedIn && !c.Embedded.AllowAnonymous:
-		fault("mqtt.listen: %s is beyond loopback, and anyone could publish: set mqtt.embedded.users or "+
+		refuse("mqtt.listen: %s is beyond loopback, and anyone could publish: set mqtt.embedded.users or "+
 			"mqtt.embedded.tls.client_ca_file, or accept that with mqtt.embedded.allow_anonymous: true", c.Listen)
 	}
 	seen := map[string]bool{}
 	for i, user := range c.Embedded.Users {
 		if user.Username == "" || seen[user.Username] {
-			fault("mqtt.embedded.users[%d].username: is empty or repeated", i)
+			refuse("mqtt.embedded.users[%d].username: is empty or repeated", i)
 		}
 		seen[user.Username] = true
 		if password, err := user.ReadPassword(); err != nil {
-			fault("mqtt.embedded.users[%d]: %w", i, err)
+			refuse("mqtt.embedded.users[%d]: %w", i, err)
 		} else if password == "" {
-			fault("mqtt.embedded.users[%d]: the password is empty", i)
+			refuse("mqtt.embedded.users[%d]: the password is empty", i)
 		}
 	}
 	if _, err := c.Embedded.TLS.Load(); err != nil {
-		faults = append(faults, err)
+		errs = append(errs, err)
 	}
-	return faults
+	return errs
 }
 
 // ReadPassword returns the password, from its file if it has one.
@@ -179,21 +179,21 @@ func (c *Config) endpoint() (link.Endpoint, error) {
 		return link.Credentials{Username: login.Username, Password: password, TLS: tlsConfig}, errors.Join(passwordErr, tlsErr)
 	}}
 	credentials, err := e.Credentials()
-	faults := []error{err}
+	errs := []error{err}
 	if c.UsesEmbedded() {
-		faults = append(faults, errors.New("mqtt.broker: is missing"))
+		errs = append(errs, errors.New("mqtt.broker: is missing"))
 	}
 	for i, text := range c.Broker {
 		address, err := link.ParseAddress(text)
 		switch {
 		case err != nil:
-			faults = append(faults, fmt.Errorf("mqtt.broker: address %d: %w", i+1, err))
+			errs = append(errs, fmt.Errorf("mqtt.broker: address %d: %w", i+1, err))
 		case !address.Secure() && c.TLS != (config.TLSConfig{}):
-			faults = append(faults, fmt.Errorf("mqtt.broker: %s would not use mqtt.tls: write tls:// or wss://", address))
+			errs = append(errs, fmt.Errorf("mqtt.broker: %s would not use mqtt.tls: write tls:// or wss://", address))
 		case credentials.Password != "" && cmp.Or(c.Username, address.Username()) == "":
-			faults = append(faults, errors.New("mqtt.username: is needed with a password"))
+			errs = append(errs, errors.New("mqtt.username: is needed with a password"))
 		}
 		e.Addresses = append(e.Addresses, address)
 	}
-	return e, errors.Join(faults...)
+	return e, errors.Join(errs...)
 }

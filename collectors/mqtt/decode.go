@@ -30,22 +30,22 @@ type decoder struct {
 
 func newDecoder(c *Config, zone *time.Location) (*decoder, error) {
 	d := &decoder{prefix: c.TopicPrefix + "/", clock: point.Clock{Zone: zone}}
-	var faults []error
+	var errs []error
 	if _, _, err := point.TopicPattern(c.TopicPrefix); err != nil || strings.ContainsAny(c.TopicPrefix, "+#{") || strings.HasSuffix(c.TopicPrefix, "/") {
-		faults = append(faults, fmt.Errorf("mqtt.topic_prefix: %q must be a topic with no wildcard and no final slash", c.TopicPrefix))
+		errs = append(errs, fmt.Errorf("mqtt.topic_prefix: %q must be a topic with no wildcard and no final slash", c.TopicPrefix))
 	}
 	for i, mapping := range c.Mappings {
 		m, err := newMapper(fmt.Sprintf("mqtt.mappings[%d]", i), mapping, zone)
-		d.mappers, faults = append(d.mappers, m), append(faults, err)
+		d.mappers, errs = append(d.mappers, m), append(errs, err)
 	}
-	if c.UsesEmbedded() && errors.Join(faults...) == nil {
+	if c.UsesEmbedded() && errors.Join(errs...) == nil {
 		for _, filter := range d.filters() {
 			if strings.ContainsAny(filter, " \t") {
-				faults = append(faults, fmt.Errorf("mqtt: the embedded broker cannot carry the space in %q: use Mosquitto, and set mqtt.broker", filter))
+				errs = append(errs, fmt.Errorf("mqtt: the embedded broker cannot carry the space in %q: use Mosquitto, and set mqtt.broker", filter))
 			}
 		}
 	}
-	return d, errors.Join(faults...)
+	return d, errors.Join(errs...)
 }
 
 func (d *decoder) decode(m Message, out *point.Outcome) {

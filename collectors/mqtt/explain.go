@@ -8,7 +8,7 @@ import (
 
 	"gridrel/collectors/internal/point"
 	"gridrel/collectors/sparkplug"
-	"gridrel/internal/render"
+	"gridrel/internal/output/render"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 )

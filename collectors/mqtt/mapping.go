@@ -99,10 +99,10 @@ type mapper struct {
 }
 
 func newMapper(key string, mapping Mapping, zone *time.Location) (*mapper, error) {
-	var faults []error
+	var errs []error
 	check := func(field string, err error) {
 		if err != nil {
-			faults = append(faults, fmt.Errorf("%s.%s: %w", key, field, err))
+			errs = append(errs, fmt.Errorf("%s.%s: %w", key, field, err))
 		}
 	}
 	preset, known := presets[mapping.Preset]
@@ -139,13 +139,13 @@ func newMapper(key string, mapping Mapping, zone *time.Location) (*mapper, error
 
 	if m.topic, m.filter, err = point.TopicPattern(m.Topic); err != nil {
 		check("topic", err)
-		return m, errors.Join(faults...)
+		return m, errors.Join(errs...)
 	}
 	if strings.HasPrefix(m.filter, "spBv1.0/") {
 		check("topic", errors.New("Sparkplug B is read through mqtt.sparkplug")) //nolint:staticcheck // A proper noun.
 	}
 	m.rules, err = point.Compile(key+".points", m.Points, slices.AppendSeq(slices.Clone(m.topic.Names()), maps.Keys(m.Fields)))
-	return m, errors.Join(append(faults, err)...)
+	return m, errors.Join(append(errs, err)...)
 }
 
 func (m *mapper) chooseScheme() (err error) {

@@ -105,7 +105,7 @@ func (s *session) save(ctx context.Context) {
 		err = s.Memory.Remember(ctx, sessionKey, state)
 	}
 	if err != nil && ctx.Err() == nil {
-		s.Log.Warn("could not save the state of the MQTT session", "err", err)
+		s.Log.Warn("could not save the state of the MQTT session", "error", err)
 	}
 }
 
@@ -270,7 +270,7 @@ func (s *session) finish(ctx context.Context, c *link.Connection, subscribed boo
 		s.handling.Lock()
 		s.handling.Unlock() //nolint:staticcheck // The lock is only waited for.
 		if err := s.Sink.Flush(ctx); err != nil {
-			s.Log.Warn("stopping with messages unacknowledged; the broker will send them again", "err", err)
+			s.Log.Warn("stopping with messages unacknowledged; the broker will send them again", "error", err)
 		}
 	}
 	if subscribed {

@@ -204,7 +204,7 @@ func (f *sparkplugFeed) save(ctx context.Context, checkpoint bool) {
 		f.host.Unsaved()
 		f.mu.Unlock()
 		if ctx.Err() == nil {
-			f.Log.Warn("could not save the Sparkplug births", "err", err)
+			f.Log.Warn("could not save the Sparkplug births", "error", err)
 		}
 	}
 }
@@ -224,7 +224,7 @@ func (f *sparkplugFeed) finish(ctx context.Context, c *link.Connection, subscrib
 	events := f.host.Disconnected()
 	f.mu.Unlock()
 	if err := f.record(ctx, events...); err != nil {
-		f.Log.Warn("could not record the last Sparkplug events", "err", err)
+		f.Log.Warn("could not record the last Sparkplug events", "error", err)
 		return
 	}
 	f.save(ctx, true)

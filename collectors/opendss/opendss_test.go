@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 	"gridrel/model/rnea"
 )

@@ -45,10 +45,10 @@ func (c *Config) Validate() error {
 }
 
 func (c *Config) compile() (*point.Rules, point.Scheme, error) {
-	var faults []error
+	var errs []error
 	check := func(key string, err error) {
 		if err != nil {
-			faults = append(faults, fmt.Errorf("mqtt.sparkplug.%s: %w", key, err))
+			errs = append(errs, fmt.Errorf("mqtt.sparkplug.%s: %w", key, err))
 		}
 	}
 	for _, group := range c.Groups {
@@ -74,5 +74,5 @@ func (c *Config) compile() (*point.Rules, point.Scheme, error) {
 	scheme, err := point.QualityScheme(c.QualityScheme)
 	check("quality_scheme", err)
 	rules, err := point.Compile("mqtt.sparkplug.points", c.Points, nil)
-	return rules, scheme, errors.Join(append(faults, err)...)
+	return rules, scheme, errors.Join(append(errs, err)...)
 }

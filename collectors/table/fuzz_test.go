@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 )
 

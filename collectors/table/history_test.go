@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 )

@@ -9,8 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 	"gridrel/model/priority"
 )

@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 // names is a set of lines such as "flag report --at".

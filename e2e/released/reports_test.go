@@ -13,7 +13,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden reports, and add new names to testdata/names.txt")

@@ -52,10 +52,10 @@ func DefaultOptions() Options {
 // Validate returns every fault of the options, each beginning with its key.
 func (o Options) Validate() error {
 	_, err := o.EffectiveLimits()
-	faults := []error{err}
+	errs := []error{err}
 	require := func(ok bool, format string, args ...any) {
 		if !ok {
-			faults = append(faults, fmt.Errorf(format, args...))
+			errs = append(errs, fmt.Errorf(format, args...))
 		}
 	}
 	require(o.Estimator == Exposure || o.Estimator == MeanSojourn,
@@ -68,27 +68,27 @@ func (o Options) Validate() error {
 		"max_interval_days: %v is not four numbers from 36500 down to 0, for conditions 1 to 4", d)
 	require(o.Commissioned == 0 || o.Commissioned >= 1880 && o.Commissioned <= 2200,
 		"commissioned: %d is not a year", o.Commissioned)
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // EffectiveLimits returns the edition's limits with GasLimits applied.
 func (o Options) EffectiveLimits() (dga.Limits, error) {
-	var faults []error
+	var errs []error
 	limits, err := o.Limits.Limits()
 	if err != nil {
-		faults = append(faults, fmt.Errorf("limits: %w", err))
+		errs = append(errs, fmt.Errorf("limits: %w", err))
 	}
 	graded := dga.Graded()
 	for _, name := range slices.Sorted(maps.Keys(o.GasLimits)) {
 		g, ok := dga.ParseGas(name)
 		switch b := o.GasLimits[name]; {
 		case !ok || !slices.Contains(graded[:], g):
-			faults = append(faults, fmt.Errorf("gas_limits: %q is not one of %v", name, graded))
+			errs = append(errs, fmt.Errorf("gas_limits: %q is not one of %v", name, graded))
 		case len(b) == 3 && b[0] >= 0 && b[0] < b[1] && b[1] < b[2] && dga.CheckPPM(g, b[2]) == nil:
 			limits[g] = dga.Bounds(b)
 		default:
-			faults = append(faults, fmt.Errorf("gas_limits.%s: %v is not three rising concentrations, for conditions 1 to 3", name, b))
+			errs = append(errs, fmt.Errorf("gas_limits.%s: %v is not three rising concentrations, for conditions 1 to 3", name, b))
 		}
 	}
-	return limits, errors.Join(faults...)
+	return limits, errors.Join(errs...)
 }

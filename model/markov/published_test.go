@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"gridrel/collectors/table"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 )

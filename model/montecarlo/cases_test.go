@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"gridrel/collectors/table"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/montecarlo"
 	"gridrel/model/network"
 )

@@ -42,10 +42,10 @@ type Options struct {
 
 // Validate lists every value that is out of range.
 func (o Options) Validate() error {
-	var faults []error
+	var errs []error
 	check := func(ok bool, format string, args ...any) {
 		if !ok {
-			faults = append(faults, fmt.Errorf(format, args...))
+			errs = append(errs, fmt.Errorf(format, args...))
 		}
 	}
 	check(o.Years >= 1 && o.Years <= MaxYears, "years is %d, want 1 to %d", o.Years, MaxYears)
@@ -53,5 +53,5 @@ func (o Options) Validate() error {
 	check(o.Repair == "" || o.Repair == Exponential || o.Repair == Lognormal, "repair is %q, want %s or %s", o.Repair, Exponential, Lognormal)
 	check(o.RepairSpread >= 0 && o.RepairSpread <= maxSpread, "spread is %g, want 0 to %d times the mean", o.RepairSpread, maxSpread)
 	check(o.Threads >= 0, "threads is %d, want 0 or more", o.Threads)
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"gridrel/internal/netgen"
+	"gridrel/internal/testkit/netgen"
 	"gridrel/model/network"
 )
 

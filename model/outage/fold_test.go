@@ -10,9 +10,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"gridrel/internal/eventgen"
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
 	"gridrel/model/network"
 	"gridrel/model/outage"

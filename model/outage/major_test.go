@@ -10,7 +10,7 @@ import (
 	"time"
 	_ "time/tzdata"
 
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/outage"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
-	"gridrel/internal/eventgen"
-	"gridrel/internal/netgen"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/netgen"
 	"gridrel/model/event"
 	"gridrel/model/network"
 	"gridrel/model/outage"

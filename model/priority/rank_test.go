@@ -11,8 +11,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 	"gridrel/model/rnea"
 )

@@ -129,13 +129,13 @@ func (in *Input) major(day outage.Day) bool {
 }
 
 func (in *Input) validate() error {
-	faults := []error{in.Options.Validate()}
+	errs := []error{in.Options.Validate()}
 	for _, f := range in.Feeders {
 		if err := f.Limits.Validate(); err != nil {
-			faults = append(faults, fmt.Errorf("limits of feeder %q: %w", f.Network.ID, err))
+			errs = append(errs, fmt.Errorf("limits of feeder %q: %w", f.Network.ID, err))
 		}
 	}
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // study folds the events, and learns from them.

@@ -27,14 +27,14 @@ const maxWindowDays = 36500
 
 // Validate lists every value that is out of range, by its key.
 func (o Options) Validate() error {
-	var faults []error
+	var errs []error
 	if o.WindowDays < 1 || o.WindowDays > maxWindowDays {
-		faults = append(faults, fmt.Errorf("window_days is %d, want 1 to %d", o.WindowDays, maxWindowDays))
+		errs = append(errs, fmt.Errorf("window_days is %d, want 1 to %d", o.WindowDays, maxWindowDays))
 	}
 	if !(o.PriorEvents >= 0) || math.IsInf(o.PriorEvents, 0) {
-		faults = append(faults, fmt.Errorf("prior_events is %g, want a number of 0 or more", o.PriorEvents))
+		errs = append(errs, fmt.Errorf("prior_events is %g, want a number of 0 or more", o.PriorEvents))
 	}
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // Limits are the yearly indices that a feeder should not end above.

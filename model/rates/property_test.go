@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"gridrel/internal/eventgen"
-	"gridrel/internal/netgen"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/netgen"
 	"gridrel/model/event"
 	"gridrel/model/rates"
 )

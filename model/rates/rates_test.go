@@ -9,9 +9,9 @@ import (
 	_ "time/tzdata"
 
 	"gridrel/collectors/table"
-	"gridrel/internal/eventgen"
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/cutset"
 	"gridrel/model/event"
 	"gridrel/model/network"

@@ -7,8 +7,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"gridrel/internal/eventgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/eventgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"gridrel/internal/netgen"
+	"gridrel/internal/testkit/netgen"
 	"gridrel/model/network"
 	"gridrel/model/rnea"
 )

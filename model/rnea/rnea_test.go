@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"gridrel/collectors/table"
-	"gridrel/internal/netgen"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/netgen"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/network"
 	"gridrel/model/rnea"
 )

@@ -49,10 +49,10 @@ func (c *Config) Validate() error {
 		}
 		return nil
 	}
-	var faults []error
+	var errs []error
 	add := func(key string, err error) {
 		if err != nil {
-			faults = append(faults, fmt.Errorf("influxdb.%s: %w", key, err))
+			errs = append(errs, fmt.Errorf("influxdb.%s: %w", key, err))
 		}
 	}
 	add("url", c.checkURL())
@@ -68,7 +68,7 @@ func (c *Config) Validate() error {
 	if c.MaxSnapshotsMiB < 1 {
 		add("max_snapshots_mib", fmt.Errorf("is %d, want at least 1", c.MaxSnapshotsMiB))
 	}
-	return errors.Join(faults...)
+	return errors.Join(errs...)
 }
 
 // checkURL never quotes the URL, which may hold a password.

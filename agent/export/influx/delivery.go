@@ -98,7 +98,7 @@ func probe(now time.Time) []string {
 
 func (w *Writer) setAside(points int, lines []string, cause error) {
 	w.update(func(s *status) { s.refusedPoints += int64(points) })
-	attrs := []any{"points", points, "err", cause}
+	attrs := []any{"points", points, "error", cause}
 	if len(lines) == 1 {
 		attrs = append(attrs, "line", clip(lines[0]))
 	}

@@ -104,7 +104,7 @@ func (w *Writer) outageChanges(ctx context.Context, feeder string, list *outageL
 	}
 	written, err := readLedger(ledger.Points)
 	if err != nil {
-		w.log.Warn("writing a feeder's outages to InfluxDB afresh", "feeder", feeder, "err", err)
+		w.log.Warn("writing a feeder's outages to InfluxDB afresh", "feeder", feeder, "error", err)
 	}
 	lines, holds := reconcile(feeder, written, recordsOf(list.outages), ledger.Digest == nil)
 	text, err := json.Marshal(holds)

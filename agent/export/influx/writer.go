@@ -198,7 +198,7 @@ func (w *Writer) report(field *string, err error) {
 	w.update(func(*status) { failed, *field = *field != "", text })
 	switch {
 	case err != nil:
-		w.failureLog.Do(func() { w.log.Error("cannot write to InfluxDB; will try again", "err", text) })
+		w.failureLog.Do(func() { w.log.Error("cannot write to InfluxDB; will try again", "error", text) })
 	case failed:
 		w.log.Info("writing to InfluxDB again")
 	}

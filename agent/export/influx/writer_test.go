@@ -15,7 +15,7 @@ import (
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
-	"gridrel/internal/testenv"
+	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/outage"

@@ -67,16 +67,16 @@ func (e Endpoint) Open(ctx context.Context, first int, session Session) (*Connec
 	if err != nil {
 		return nil, err
 	}
-	var faults []error
+	var errs []error
 	for i := range e.Addresses {
 		address := e.Addresses[(first+i)%len(e.Addresses)]
 		c, err := e.open(ctx, address, credentials, session)
 		if err == nil {
 			return c, nil
 		}
-		faults = append(faults, fmt.Errorf("%s: %w", address, plain(err)))
+		errs = append(errs, fmt.Errorf("%s: %w", address, plain(err)))
 	}
-	return nil, errors.Join(faults...)
+	return nil, errors.Join(errs...)
 }
 
 func (e Endpoint) open(ctx context.Context, address Address, credentials Credentials, session Session) (*Connection, error) {

@@ -128,7 +128,7 @@ func (l *Link) Fault(what string, err error) {
 			clear(l.logged)
 		}
 		l.logged[cause] = time.Now()
-		l.log.Warn(what, "err", cause)
+		l.log.Warn(what, "error", cause)
 	})
 }
 

@@ -99,12 +99,12 @@ type Rules struct {
 // Compile checks points, which may use the placeholders in outer. Each fault begins with key.
 func Compile(key string, points []Point, outer []string) (*Rules, error) {
 	rules := &Rules{exact: map[string][]*rule{}}
-	var faults []error
+	var errs []error
 	for i, p := range points {
 		r := &rule{Point: p, index: i, scale: 1}
 		for _, err := range r.compile(outer) {
 			if err != nil {
-				faults = append(faults, fmt.Errorf("%s[%d]: %w", key, i, err))
+				errs = append(errs, fmt.Errorf("%s[%d]: %w", key, i, err))
 			}
 		}
 		if r.pattern == nil && p.Match != "" {
@@ -113,7 +113,7 @@ func Compile(key string, points []Point, outer []string) (*Rules, error) {
 			rules.loose = append(rules.loose, r)
 		}
 	}
-	return rules, errors.Join(faults...)
+	return rules, errors.Join(errs...)
 }
 
 func (r *rule) compile(known []string) []error {
@@ -162,19 +162,19 @@ func template(field *string, key, text string, known []string) error {
 	return nil
 }
 
-func (r *rule) compileGas() (faults []error) {
+func (r *rule) compileGas() (errs []error) {
 	if _, ok := MeasuredGas(r.Gas); !ok && r.Gas != "" && !placeholder.MatchString(r.Gas) {
-		faults = append(faults, fmt.Errorf("gas: %w", notAGas(r.Gas)))
+		errs = append(errs, fmt.Errorf("gas: %w", notAGas(r.Gas)))
 	}
 	if r.Scale != nil {
 		r.scale = *r.Scale
 	}
 	if sum := r.scale + r.Offset; r.scale <= 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
-		faults = append(faults, errors.New("scale must be above 0, and scale and offset finite"))
+		errs = append(errs, errors.New("scale must be above 0, and scale and offset finite"))
 	}
 	var err error
 	r.source, err = Source(r.Source)
-	return append(faults, err)
+	return append(errs, err)
 }
 
 func notAGas(name string) error {

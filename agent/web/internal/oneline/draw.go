@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"gridrel/internal/chart"
+	"gridrel/internal/output/chart"
 	"gridrel/model/network"
 )
 

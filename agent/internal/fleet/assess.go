@@ -1,0 +1,126 @@
+package fleet
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"gridrel/agent/journal"
+	"gridrel/agent/snapshot"
+	"gridrel/model/event"
+	"gridrel/model/markov"
+	"gridrel/model/outage"
+	"gridrel/model/rates"
+)
+
+// Basis is what the assessment of any asset needs besides its own events.
+type Basis struct {
+	At time.Time
+	// Gaps are those of every feeder.
+	Gaps      []event.Event
+	MajorDays []outage.Day
+}
+
+// Outcome is the assessment of one transformer, of one group of feeders, or of one feeder that no network has.
+type Outcome struct {
+	Feeders []rates.Result
+	// Transformer is nil for a unit with no sample, and Unknown for a feeder with no event.
+	Transformer *markov.Report
+	Unknown     *snapshot.UnknownFeeder
+	// ChangesAt is when the result will change with no new event, or zero.
+	ChangesAt time.Time
+}
+
+// eventBuffers reuses the memory of histories, which would otherwise be most of the garbage of a pass.
+var eventBuffers = sync.Pool{New: func() any { return new([]event.Event) }}
+
+// Assess works out a transformer, or feeders that are a whole group.
+func (f *Fleet) Assess(ctx context.Context, assets []journal.Asset, b Basis) (o Outcome, err error) {
+	buffer := eventBuffers.Get().(*[]event.Event)
+	defer eventBuffers.Put(buffer)
+	events, err := f.history(ctx, assets, (*buffer)[:0])
+	if err != nil {
+		return o, err
+	}
+	*buffer = events
+	for i := range events {
+		o.noteChange(events[i].Time, b.At)
+	}
+
+	switch first := assets[0]; {
+	case first.Transformer:
+		report, err := markov.Assess(first.Name, events, b.At, f.transformerOptions(first.Name))
+		if err == nil && report.Samples > 0 {
+			o.Transformer = &report
+		}
+		return o, err
+	case f.Feeders[first.Name] == nil:
+		o.Unknown = unknownFeeder(first.Name, events, b.At)
+		return o, nil
+	}
+	o.Feeders, err = rates.Assess(f.input(assets, events, b))
+	for _, result := range o.Feeders {
+		o.noteChange(result.ChangesAt, b.At)
+	}
+	return o, err
+}
+
+func (o *Outcome) noteChange(t, now time.Time) {
+	if t.After(now) && (o.ChangesAt.IsZero() || t.Before(o.ChangesAt)) {
+		o.ChangesAt = t
+	}
+}
+
+// history reads the assets' events, and notes the ties that they show to have been closed.
+func (f *Fleet) history(ctx context.Context, assets []journal.Asset, into []event.Event) (_ []event.Event, err error) {
+	for _, a := range assets {
+		start := len(into)
+		if into, err = f.Journal.History(ctx, a, into); err != nil {
+			return nil, err
+		}
+		if feeder := f.Feeders[a.Name]; feeder != nil && !a.Transformer {
+			f.groups.discover(feeder, into[start:])
+		}
+	}
+	return into, nil
+}
+
+// Group returns the assets that are assessed with a, itself included.
+func (f *Fleet) Group(a journal.Asset) []journal.Asset {
+	if a.Transformer {
+		return []journal.Asset{a}
+	}
+	var group []journal.Asset
+	for _, id := range f.groups.group(a.Name) {
+		group = append(group, journal.Asset{Name: id})
+	}
+	return group
+}
+
+func (f *Fleet) input(feeders []journal.Asset, events []event.Event, b Basis) rates.Input {
+	cfg := f.Config
+	in := rates.Input{
+		Events:         append(events, b.Gaps...),
+		At:             b.At,
+		Location:       cfg.Timezone.Location(),
+		ObservedSince:  f.ObservedSince(),
+		MaxSilence:     cfg.MaxSilence,
+		Options:        cfg.Rates,
+		MajorEventDays: b.MajorDays,
+	}
+	for _, a := range feeders {
+		in.Feeders = append(in.Feeders, f.Feeders[a.Name].Feeder)
+	}
+	return in
+}
+
+func unknownFeeder(id string, events []event.Event, at time.Time) *snapshot.UnknownFeeder {
+	events = slices.DeleteFunc(events, func(e event.Event) bool {
+		return e.Time.After(at) || e.Kind == event.Coverage || e.Kind == event.Gap
+	})
+	if len(events) == 0 {
+		return nil
+	}
+	return &snapshot.UnknownFeeder{ID: id, Events: len(events), Latest: events[len(events)-1].Time.In(at.Location())}
+}

@@ -1,0 +1,106 @@
+// Package dgatext puts transformer reports into words and tables.
+package dgatext
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"gridrel/internal/output/render"
+	"gridrel/model/dga"
+	"gridrel/model/markov"
+)
+
+const unknown = "unknown"
+
+// Condition returns "1" to "4", or "unknown".
+func Condition(c *dga.Condition) string {
+	if c == nil {
+		return unknown
+	}
+	return strconv.Itoa(int(*c))
+}
+
+// Fault returns the likely fault with its class, or says that there is none or that it is unknown.
+func Fault(r *markov.Report) string {
+	if r.Condition == nil {
+		return unknown
+	}
+	return faultWords(r.Fault)
+}
+
+func faultWords(f dga.Fault) string {
+	switch f {
+	case dga.NoFault:
+		return "none"
+	case dga.Paper, dga.Undetermined:
+		return f.Text()
+	}
+	return fmt.Sprintf("%s, %s", f, f.Text())
+}
+
+// DueInterval returns the 90% interval of the due date.
+func DueInterval(r *markov.Report) string {
+	span := r.Maintenance.DueInterval
+	switch {
+	case span == nil:
+		return unknown
+	case date(span[0]) == date(span[1]):
+		return "that day, set by a time limit"
+	}
+	return date(span[0]) + " to " + date(span[1])
+}
+
+func date(t time.Time) string { return t.Format(time.DateOnly) }
+
+// Relative says how many calendar days t is from now: "today", "in 3 days" or "1 day ago".
+func Relative(t, now time.Time) string {
+	midnight := func(t time.Time) int64 {
+		year, month, day := t.In(now.Location()).Date()
+		return time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix()
+	}
+	switch days := int((midnight(t) - midnight(now)) / (24 * 60 * 60)); {
+	case days > 0:
+		return "in " + render.Plural(days, "day")
+	case days < 0:
+		return render.Plural(-days, "day") + " ago"
+	}
+	return "today"
+}
+
+// Gassing names the gases that are rising fast, and new acetylene.
+func Gassing(r *markov.Report) string {
+	var fast []dga.Gas
+	var findings []string
+	for _, g := range dga.Graded() {
+		if is := r.Gases[g].FastGassing; is != nil && *is {
+			fast = append(fast, g)
+		}
+	}
+	if len(fast) > 0 {
+		findings = append(findings, formulas(fast)+" rising fast")
+	}
+	if r.NewAcetylene != nil && *r.NewAcetylene {
+		findings = append(findings, "new acetylene")
+	}
+	switch {
+	case len(findings) > 0:
+		return strings.Join(findings, "; ")
+	case r.FastGassing == nil:
+		return "unknown, for want of a rate"
+	}
+	return "not fast"
+}
+
+// ReliabilityNow returns the figure with its interval.
+func ReliabilityNow(r *markov.Report) string {
+	if r.ReliabilityNow == nil {
+		return unknown
+	}
+	text := fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
+	if r.Maintenance.Overdue && *r.ReliabilityNow > 0 && *r.ReliabilityNow == r.ReliabilityNowInterval[1] {
+		text += ", held at the threshold while maintenance is overdue"
+	}
+	return text
+}
