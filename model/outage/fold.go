@@ -27,6 +27,12 @@ type History struct {
 	Feeder *network.Feeder
 	// Outages lists the outages and momentary events, oldest first.
 	Outages []Outage
+	// Warnings lists the data warnings that are not dismissed, oldest first.
+	Warnings []Warning
+	// Closed lists the closed periods in order. Late lists the outages in them that were
+	// added or changed after the closing, as they are known now. Those are in no index.
+	Closed []ClosedPeriod
+	Late   []Outage
 
 	// CustomersOut, OpenDevices and ClosedTies are the state at the end.
 	CustomersOut   int

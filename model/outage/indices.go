@@ -1,6 +1,10 @@
 package outage
 
-import "time"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // Totals are the sums behind the indices of some customers. An index that does not exist is nil.
 type Totals struct {
@@ -86,6 +90,23 @@ func (h *History) Daily() []DayTotal {
 		days[len(days)-1].CustomerMinutes += *o.CustomerHours * 60
 	}
 	return days
+}
+
+// MarkNotLearned sets NotLearned on the outages that have one of the causes, in any letter case and spacing.
+func (h *History) MarkNotLearned(causes []string) {
+	if len(causes) == 0 {
+		return
+	}
+	plain := func(cause string) string { return strings.ToLower(strings.Join(strings.Fields(cause), " ")) }
+	listed := make([]string, len(causes))
+	for i, cause := range causes {
+		listed[i] = plain(cause)
+	}
+	for i := range h.Outages {
+		if o := &h.Outages[i]; o.Cause != "" && slices.Contains(listed, plain(o.Cause)) {
+			o.NotLearned = true
+		}
+	}
 }
 
 func ratio(amount float64, per int) *float64 {

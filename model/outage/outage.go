@@ -34,6 +34,25 @@ type Outage struct {
 	// is known from a retained state, or from the first state after a long time with none known.
 	EndedUnseen bool `json:"ended_unseen"`
 
+	// ID is the log's own name for the outage, if it has one.
+	ID string `json:"id,omitempty"`
+	// Logged and Live say whether a log has the outage, and whether a device's states show it. Both may.
+	Logged bool `json:"logged"`
+	Live   bool `json:"live"`
+	// Stated marks Customers that a log or an amendment gave, and the network did not.
+	Stated bool `json:"stated,omitempty"`
+	// Amended marks an outage that an amendment changed.
+	Amended bool `json:"amended,omitempty"`
+	// Closed marks an outage as it was kept when its period was closed.
+	Closed bool `json:"closed,omitempty"`
+	// Late marks one of History.Late.
+	Late bool `json:"late,omitempty"`
+	// NotLearned marks an outage that counts as observed, and tells nothing of the feeder's rates.
+	NotLearned bool `json:"not_learned,omitempty"`
+	// Unlisted marks a Device that is blank, or that the folded feeders lack. Element is then 0,
+	// and DeviceFeeder may be a feeder that was not folded.
+	Unlisted bool `json:"-"`
+
 	// Day is the date of Start.
 	Day Day `json:"-"`
 	// Element indexes Device in the elements of DeviceFeeder.
