@@ -17,6 +17,8 @@ type Axis struct {
 	Percent bool
 	// Whole keeps the ticks on whole numbers.
 	Whole bool
+	// names, if set, label the values 0, 1, 2 and on.
+	names []string
 }
 
 // Time returns the value of t on an axis of dates.
@@ -99,6 +101,9 @@ func (s scale) ticks(steps int) []tick {
 	if s.Zone != nil {
 		return s.dateTicks(steps)
 	}
+	if s.names != nil {
+		return s.nameTicks(2 * steps)
+	}
 	step := roundStep((s.high - s.low) / float64(steps))
 	if s.Whole {
 		step = max(step, 1)
@@ -114,6 +119,14 @@ func (s scale) ticks(steps int) []tick {
 		if v := (first + float64(i)) * step; v <= s.high+step*1e-9 {
 			ticks = append(ticks, tick{v, Fixed(v*factor, decimals) + suffix})
 		}
+	}
+	return ticks
+}
+
+func (s scale) nameTicks(most int) []tick {
+	var ticks []tick
+	for i := 0; i < len(s.names); i += (len(s.names) + most - 1) / most {
+		ticks = append(ticks, tick{float64(i), s.names[i]})
 	}
 	return ticks
 }
@@ -156,7 +169,8 @@ func (s scale) dateTicks(steps int) []tick {
 			continue
 		}
 		label := t.Format(layout)
-		if layout == "Jan" && (len(ticks) == 0 || t.Month() == time.January) {
+		// Over more than a year the name of a month comes twice, so each has its year.
+		if layout == "Jan" && (len(ticks) == 0 || t.Month() == time.January || s.high-s.low > 366*daySeconds) {
 			label = t.Format("Jan 2006")
 		}
 		ticks = append(ticks, tick{Time(t), label})

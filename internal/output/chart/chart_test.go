@@ -41,6 +41,7 @@ func TestTicks(t *testing.T) {
 		"-1,000|0|1,000|2,000|3,000":            {Axis{}, -1200, 3100},
 		"30 Dec|31 Dec|1 Jan|2 Jan":             dates("2023-12-30", 3),
 		"Jan 2024|Mar|May|Jul|Sep|Nov|Jan 2025": dates("2024-01-01", 366),
+		"Jan 2024|Jul 2024|Jan 2025|Jul 2025":   dates("2024-01-01", 700),
 		"2012|2014|2016|2018|2020":              dates("2011-06-01", 3650),
 	} {
 		var labels []string
@@ -102,6 +103,7 @@ func TestAnyValuesAndTextGiveSoundMarkup(t *testing.T) {
 		x := Axis{Label: text, Zone: rapid.SampledFrom([]*time.Location{nil, time.UTC}).Draw(t, "zone")}
 		checkMarkup(t, Section(text, Grid(
 			Line{Title: text, X: x, Series: []Series{{Name: text, Points: points, Dots: true}}, Bands: []Band{{Low: points}}, Levels: rules, Marks: rules}.HTML(),
+			Columns{Title: text, Labels: []string{text, text}, Series: []ColumnSeries{{Name: text, Values: []float64{value.Draw(t, "column"), 1, 2}}}}.HTML(),
 			Histogram{Title: text, X: x, Bins: bins, Marks: rules}.HTML(),
 			Bars{Title: text, Names: []string{text, text}, Rows: bars, Limit: &rules[0]}.HTML(),
 			Stats(Stat{text, text, text, text}), Table([]string{text}, [][]string{{text}}), Notes(text), Paragraph(text),
@@ -110,9 +112,9 @@ func TestAnyValuesAndTextGiveSoundMarkup(t *testing.T) {
 }
 
 func checkMarkup(t *rapid.T, markup template.HTML) {
-	for _, fault := range []string{"<script", "NaN", "Inf", "%!", `width="-`, `height="-`} {
-		if strings.Contains(string(markup), fault) {
-			t.Fatalf("markup holds %s:\n%s", fault, markup)
+	for _, flaw := range []string{"<script", "NaN", "Inf", "%!", `width="-`, `height="-`} {
+		if strings.Contains(string(markup), flaw) {
+			t.Fatalf("markup holds %s:\n%s", flaw, markup)
 		}
 	}
 	for decoder := xml.NewDecoder(strings.NewReader(string(markup))); ; {
