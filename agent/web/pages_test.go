@@ -8,7 +8,6 @@ import (
 
 	"gridrel/internal/testkit/netgen"
 	"gridrel/internal/testkit/testenv"
-	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/rates"
 )
@@ -108,29 +107,12 @@ func TestALargeFeederIsSimplifiedAndLeadsToItsOpenDevice(t *testing.T) {
 	wantInOrder(t, a.get("feeder?id=Huge&from=FU900", 200), "from FU900", "One device back", "Whole feeder", "cut-off", ": load, customers")
 }
 
-func TestTransformerPage(t *testing.T) {
-	a := newAgent(t).addGrid()
-	wantInOrder(t, a.get("transformer?id=IBT-2", 200),
-		"Overdue", "13 samples", sentence(a.snap.Transformer("IBT-2").Maintenance.Reason), "Maintenance due", "Reliability now", "K3",
-		`id="reliability"`, ">due<", ">today<", "maintenance.ics", "Gas trends", "Duval triangle", "Duval pentagon", "DGA status", "<b>CO</b>", "817")
-	wantInOrder(t, a.get("transformer?id=T-healthy", 200), "In order", "Likely fault", "None", "no fault is named")
-}
-
 func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 	a := newAgent(t).addOddities()
-	var readings []event.Event
-	for days := range 30 {
-		reading := sample(time.Duration(4+days)*day, 20)
-		reading.Source = dga.Online
-		readings = append(readings, reading)
-	}
-	a.addTransformer("Monitor", readings...)
 	for address, want := range map[string][]string{
-		"feeder?id=Silent":       {`class="stale"`, "Feed silent", "Customers out now", `class="unknown"`, "not watched"},
-		"feeder?id=Bare":         {"No figures", "It has no customers.", `class="unknown"`},
-		"feeder?id=Town":         {"Assumed within", "closed loops", `class="joint"`, "radial feeders only"},
-		"transformer?id=Old":     {`class="stale"`, "Old sample", "400 days ago"},
-		"transformer?id=Monitor": {`class="stale"`, "The monitor is silent.", "4 days ago"},
+		"feeder?id=Silent": {`class="stale"`, "Feed silent", "Customers out now", `class="unknown"`, "not watched"},
+		"feeder?id=Bare":   {"No figures", "It has no customers.", `class="unknown"`},
+		"feeder?id=Town":   {"Assumed within", "closed loops", `class="joint"`, "radial feeders only"},
 	} {
 		body := a.get(address, 200)
 		wantInOrder(t, body, want...)

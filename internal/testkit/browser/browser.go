@@ -78,12 +78,18 @@ const (
 	Phone   = 375
 	Laptop  = 1110
 	Desktop = 1400
+	FullHD  = 1920
+	Wall4K  = 3840
 )
 
-// Screen sets the width, and the light or the dark colour scheme.
+// Screen sets the width, and the light or the dark colour scheme. From FullHD up, the screen is 16:9.
 func (b *Browser) Screen(width int64, dark bool) {
 	b.t.Helper()
-	run(b, "set the screen", chromedp.EmulateViewport(width, 800, chromedp.EmulateScale(1.5)))
+	height, scale := int64(800), 1.5
+	if width >= FullHD {
+		height, scale = width*9/16, 1
+	}
+	run(b, "set the screen", chromedp.EmulateViewport(width, height, chromedp.EmulateScale(scale)))
 	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: "light"}
 	if dark {
 		scheme.Value = "dark"
@@ -152,6 +158,22 @@ func (b *Browser) Complaints() []string {
 		return false
 	})
 	return before
+}
+
+// Print saves the page as name.pdf, on A4 paper, in the folder that $GRIDREL_SCREENSHOTS names, if it is set.
+func (b *Browser) Print(name string) {
+	b.t.Helper()
+	dir := os.Getenv("GRIDREL_SCREENSHOTS")
+	if dir == "" {
+		return
+	}
+	printed, err := chromedp.Call(b.ctx, page.PrintToPDF, page.PrintToPDFParams{PaperWidth: 8.27, PaperHeight: 11.69})
+	if err == nil {
+		err = os.WriteFile(filepath.Join(dir, name+".pdf"), printed.Data, 0o644)
+	}
+	if err != nil {
+		b.t.Fatal(err)
+	}
 }
 
 // Screenshot saves the page as name.png in the folder that $GRIDREL_SCREENSHOTS names, if it is set.

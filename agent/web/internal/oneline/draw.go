@@ -39,6 +39,8 @@ var symbols = map[network.Type]template.HTML{
 	network.Transformer:   `<circle class="hollow" cx="-3" r="5"/><circle class="mark" cx="3" r="5"/>`,
 }
 
+const rankSymbol = `<g class="symbol rank" transform="translate(%.0f %.0f)"><circle r="7.5"/><text y="3.3">%d</text></g>`
+
 // label is the text of a node: in two lines above its symbol, or in one after the end of its run.
 type label struct {
 	name, note string
@@ -77,6 +79,8 @@ func (d *Diagram) label(n *node) label {
 		return label{shorten(e.ID), cmp.Or(string(d.state(n)), d.hours(n.element)) + n.hiddenText(), true}
 	case kind == network.Load:
 		return label{name: shorten(e.ID)}
+	case d.rank(n.element) > 0:
+		return label{shorten(e.ID), d.Top[d.rank(n.element)-1].Note + n.hiddenText(), true}
 	}
 	return label{}
 }
@@ -224,7 +228,11 @@ func (l *layout) part(m *chart.Markup, n *node, text label) {
 	switch {
 	case text.above:
 		x := l.symbolX(n)
-		addSymbol(m, kind, x, n.y)
+		if rank := l.rank(n.element); rank > 0 && n.tie == nil && !kind.Device() {
+			m.Addf(rankSymbol, x, n.y, rank)
+		} else {
+			addSymbol(m, kind, x, n.y)
+		}
 		m.Addf(`<text class="name" x="%.0f" y="%.0f">%s</text><text class="note" x="%.0f" y="%.0f">%s</text>`, x-7, n.y-24, text.name, x-7, n.y-12, text.note)
 	case kind == network.Transformer:
 		addSymbol(m, kind, n.left+symbolWidth/2+2, n.y)
@@ -280,6 +288,9 @@ func (d *Diagram) Legend() template.HTML {
 		}
 	}
 	m.Addf(icon + `<circle class="load grade-none" cx="10" cy="9" r="4"/></svg>load, by customers</span>`)
+	if len(d.Top) > 0 {
+		m.Addf(icon+rankSymbol+`</svg>top contributor</span>`, 10.0, 9.0, 1)
+	}
 	if d.Feeder.Meshed {
 		m.Addf(icon + `<g class="joint"><circle cx="10" cy="9" r="3.5"/></g></svg>nodes of the same name are joined</span></div>`)
 	} else {

@@ -35,8 +35,22 @@ type Diagram struct {
 	LimitHours float64
 	// States is by device id.
 	States map[string]State
+	// Top lists the elements to number and label, worst first.
+	Top []Contributor
 	// Link returns the address of the diagram that starts at a device.
 	Link func(device string) string
+}
+
+// Contributor is an element whose faults add much to an index.
+type Contributor struct {
+	Element int32
+	// Note goes under its name.
+	Note string
+}
+
+// rank returns an element's place in Top from 1, or 0.
+func (d *Diagram) rank(element int32) int {
+	return 1 + slices.IndexFunc(d.Top, func(c Contributor) bool { return c.Element == element })
 }
 
 // Beyond maxElements only devices are drawn, and beyond maxDevices only those that matter most.
@@ -165,6 +179,6 @@ func (d *Diagram) choose() func(element int32) bool {
 	slices.Sort(devices)
 	return func(i int32) bool {
 		_, found := slices.BinarySearch(devices, i)
-		return found
+		return found || d.rank(i) > 0
 	}
 }
