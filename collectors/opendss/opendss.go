@@ -20,6 +20,8 @@ type Options struct {
 	LengthUnit string
 	// Encoding is the code page of files with no byte-order mark.
 	Encoding string
+	// Overrides may be nil.
+	Overrides *Overrides
 }
 
 // CheckLengthUnit returns an error unless name is one of OpenDSS's units of length.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"slices"
 	"strings"
 )
 
@@ -96,8 +95,7 @@ func (b *Builder) Build() (*Network, error) {
 	}
 	w.placeTies()
 	if len(b.faults) > 0 {
-		slices.SortStableFunc(b.faults, func(x, y Fault) int { return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Line, y.Line)) })
-		return nil, b.faults
+		return nil, b.faults.sorted()
 	}
 	for _, f := range b.net.Feeders {
 		f.divide()

@@ -1,7 +1,9 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -29,6 +31,11 @@ func (f Fault) Error() string {
 
 // Faults is the error of a failed build: all that is wrong, in the order of the rows.
 type Faults []Fault
+
+func (fs Faults) sorted() Faults {
+	slices.SortStableFunc(fs, func(x, y Fault) int { return cmp.Or(cmp.Compare(x.File, y.File), cmp.Compare(x.Line, y.Line)) })
+	return fs
+}
 
 func (fs Faults) Error() string {
 	if len(fs) == 1 {

@@ -41,7 +41,8 @@ func (n *Network) Design() *Network {
 func (f *Feeder) Learn(zones []Adjustment) *Feeder {
 	learned := &Feeder{
 		ID: f.ID, Index: f.Index, Elements: slices.Clone(f.Elements), Zones: slices.Clone(f.Zones), Sections: f.Sections, Ties: f.Ties,
-		Meshed: f.Meshed, Loads: f.Loads, Customers: f.Customers, LengthKM: f.LengthKM, LoadKW: f.LoadKW, HasLoad: f.HasLoad,
+		Meshed: f.Meshed, Listed: f.Listed, Area: f.Area, Since: f.Since,
+		Loads: f.Loads, Customers: f.Customers, LengthKM: f.LengthKM, LoadKW: f.LoadKW, HasLoad: f.HasLoad,
 	}
 	for i := range learned.Elements {
 		e := &learned.Elements[i]

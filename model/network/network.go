@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Network is the feeders of one file.
@@ -56,6 +57,12 @@ type Feeder struct {
 	// Meshed marks a feeder that has a closed loop, or a closed path to another feeder's source.
 	// Its tree then only spans it, with each element that closes a loop as a leaf: follow From and To instead.
 	Meshed bool
+	// Listed marks a feeder from a feeder list. It has no design rates, so it has no design indices
+	// and cannot be studied, and its LengthKM is 0 where the list gives none. See BuildList.
+	Listed bool
+	// Area is the feeder's district, and Since when it entered service, where a feeder list gives them.
+	Area  string
+	Since time.Time
 
 	// Loads counts the load points.
 	Loads     int
@@ -165,6 +172,34 @@ func (n *Network) Groups() [][]*Feeder {
 		groups[place[root]] = append(groups[place[root]], f)
 	}
 	return groups
+}
+
+// Subset returns the design network of the feeders that keep accepts, which must be whole Groups.
+// It shares no memory with the feeders left out.
+func (n *Network) Subset(keep func(*Feeder) bool) (*Network, error) {
+	n = n.Design()
+	b := NewBuilder(Options{File: n.File, Catalogue: n.Catalogue, AllowLoops: n.Meshed()})
+	for row := range n.Rows() {
+		if keep(n.Feeder(row.Feeder)) {
+			b.Add(row)
+		}
+	}
+	subset, err := b.Build()
+	if err != nil || !n.Listed() {
+		return subset, err
+	}
+	subset.Notes = n.Notes
+	for _, f := range subset.Feeders {
+		f.describeAs(n.Feeder(f.ID))
+	}
+	return subset, nil
+}
+
+// describeAs copies what a feeder list says of a feeder, which its rows do not hold.
+func (f *Feeder) describeAs(listed *Feeder) {
+	f.Listed, f.Area, f.Since = true, listed.Area, listed.Since
+	f.LengthKM, f.LoadKW, f.HasLoad = listed.LengthKM, listed.LoadKW, listed.HasLoad
+	f.Elements[0].Monitored = true
 }
 
 // Find returns the index of the element with the given id.

@@ -22,6 +22,11 @@ type Row struct {
 	LoadKW        *float64
 	Customers     *int
 	Monitored     *bool
+	// Phases are those that a tie carries or a load needs, as in "AC", "13" or "RT". Blank is all three.
+	Phases string
+	// FromX and FromY place the node From, and ToX and ToY the node To: longitude and latitude, or
+	// easting and northing. One row is enough to place a node.
+	FromX, FromY, ToX, ToY *float64
 
 	// Unreadable gives the causes for cells that the reader left blank because it could not read them.
 	// They are listed with the other faults, and the row still joins its nodes, so that no false island follows.
