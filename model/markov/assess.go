@@ -25,7 +25,7 @@ func Assess(id string, events []event.Event, at time.Time, o Options) (Report, e
 // report also returns the clocks of each gas that has any.
 func (h *history) report(id string) (Report, [][]clock) {
 	r := Report{
-		ID: id, Samples: len(h.samples), Limits: h.options.Limits, Estimator: h.options.Estimator,
+		ID: id, Urgency: dga.Unknown, Samples: len(h.samples), Limits: h.options.Limits, Estimator: h.options.Estimator,
 		Latest: h.latest(), Status: h.status(), Diagnosis: h.diagnose(),
 		NewAcetylene: h.tracks[dga.C2H2].newAcetylene(),
 		Gases:        make(map[dga.Gas]GasReport),

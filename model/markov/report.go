@@ -19,6 +19,19 @@ type Report struct {
 	// Online says whether any gas is now read by a monitor, and so smoothed.
 	Online bool `json:"online"`
 
+	// Urgency says how soon the unit needs attention, and Maintenance.Reason gives the evidence.
+	Urgency dga.Urgency `json:"urgency"`
+	// Severity orders units of one urgency. It is the largest ratio of a fault gas to the top of its K3, so above 1 in K4.
+	Severity float64 `json:"severity"`
+	// SensorFailed is set while a monitor is frozen, or reads only zeros. The figures are then those of its last sound reading.
+	SensorFailed bool `json:"sensor_failed"`
+	// TapChanger is set for the oil of a tap changer, which has no conditions.
+	TapChanger bool `json:"tap_changer"`
+	// Replaced is when the history last started again, and Retired when the unit left service.
+	// A retired unit has no dates and no reliability.
+	Replaced *time.Time `json:"replaced"`
+	Retired  *time.Time `json:"retired"`
+
 	// Condition is the worst of the gases' Conditions, and AlarmCondition of their AlarmConditions.
 	Condition      *dga.Condition `json:"condition"`
 	AlarmCondition *dga.Condition `json:"alarm_condition"`

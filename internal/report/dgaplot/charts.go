@@ -19,6 +19,14 @@ func ConditionTone(c *dga.Condition) chart.Tone {
 	return [...]chart.Tone{dga.K1: chart.Good, dga.K2: chart.Warn, dga.K3: chart.Serious, dga.K4: chart.Bad}[*c]
 }
 
+// UrgencyTone returns the colour of an urgency.
+func UrgencyTone(u dga.Urgency) chart.Tone {
+	tones := map[dga.Urgency]chart.Tone{
+		dga.Act: chart.Bad, dga.Confirm: chart.Serious, dga.Plan: chart.Serious, dga.Watch: chart.Warn, dga.Normal: chart.Good,
+	}
+	return cmp.Or(tones[u], chart.Muted)
+}
+
 // Trends returns a chart for each gas that was ever measured, with its limits and the recorded work.
 func Trends(d *markov.Detail) []template.HTML {
 	var charts []template.HTML

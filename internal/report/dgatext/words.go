@@ -104,3 +104,42 @@ func ReliabilityNow(r *markov.Report) string {
 	}
 	return text
 }
+
+// Urgency returns an urgency as the label of a badge.
+func Urgency(u dga.Urgency) string {
+	return map[dga.Urgency]string{
+		dga.Act: "Act now", dga.Confirm: "Confirm", dga.Plan: "Plan work", dga.Unknown: "Unknown",
+		dga.Watch: "Watch", dga.Normal: "Normal", dga.Retired: "Retired",
+	}[u]
+}
+
+// NeedsAction reports whether a person must do more for a unit than sample it on time.
+func NeedsAction(r *markov.Report) bool {
+	return r.Urgency.Rank() <= dga.Plan.Rank() || r.SensorFailed || r.Maintenance.Overdue && r.Urgency != dga.Unknown
+}
+
+// Action says in a few words what to do next.
+func Action(r *markov.Report) string {
+	sample := "Take a sample"
+	if s := r.Sampling; s != nil {
+		sample = "Sample by " + date(s.Next)
+		if s.ByMonitor {
+			sample = "Follow the monitor"
+		}
+	}
+	switch m := r.Maintenance; {
+	case r.Retired != nil:
+		return "None"
+	case r.SensorFailed:
+		return "Check the monitor, and take a laboratory sample"
+	case r.Urgency == dga.Unknown || m.Due == nil:
+		return "Take a sample now"
+	case r.Urgency == dga.Act:
+		return "Investigate now. " + sample
+	case r.Urgency == dga.Plan || m.Overdue:
+		return "Plan work, due " + date(*m.Due) + ". " + sample
+	case r.Urgency == dga.Confirm:
+		return sample + " to confirm"
+	}
+	return sample
+}

@@ -10,38 +10,35 @@ import (
 	"gridrel/model/markov"
 )
 
-// ByUrgency returns the reports in a new slice. Overdue units come first, the worst condition at the top,
-// because a unit in K4 since today matters more than a healthy one that nobody has sampled for years.
-// The others follow by due date, and those with no date come last.
+// ByUrgency returns the reports of the units in service in a new slice, the most urgent first.
+// Units that need work or a resample go by the weight of their fault gases, and the others by due date.
 func ByUrgency(reports []*markov.Report) []*markov.Report {
-	return slices.SortedFunc(slices.Values(reports), func(a, b *markov.Report) int {
-		x, y := &a.Maintenance, &b.Maintenance
-		byCondition, byID := cmp.Compare(alarm(b), alarm(a)), cmp.Compare(a.ID, b.ID)
-		if c := cmp.Compare(rank(x), rank(y)); c != 0 || x.Due == nil {
-			return cmp.Or(c, byCondition, byID)
+	inService := slices.DeleteFunc(slices.Clone(reports), func(r *markov.Report) bool { return r.Retired != nil })
+	slices.SortFunc(inService, func(a, b *markov.Report) int {
+		if c := cmp.Compare(a.Urgency.Rank(), b.Urgency.Rank()); c != 0 {
+			return c
 		}
-		if x.Overdue {
-			return cmp.Or(byCondition, x.Due.Compare(*y.Due), byID)
+		if a.Urgency.Rank() <= dga.Confirm.Rank() || a.Urgency == dga.Unknown {
+			if c := cmp.Compare(b.Severity, a.Severity); c != 0 {
+				return c
+			}
 		}
-		return cmp.Or(x.Due.Compare(*y.Due), byCondition, byID)
+		return cmp.Or(compareDue(a.Maintenance.Due, b.Maintenance.Due), cmp.Compare(b.Severity, a.Severity), cmp.Compare(a.ID, b.ID))
 	})
+	return inService
 }
 
-func rank(m *markov.Maintenance) int {
+// compareDue puts a unit with no date last.
+func compareDue(a, b *time.Time) int {
 	switch {
-	case m.Due == nil:
-		return 2
-	case m.Overdue:
-		return 0
+	case a != nil && b != nil:
+		return a.Compare(*b)
+	case a != nil:
+		return -1
+	case b != nil:
+		return 1
 	}
-	return 1
-}
-
-func alarm(r *markov.Report) dga.Condition {
-	if r.AlarmCondition == nil {
-		return 0
-	}
-	return *r.AlarmCondition
+	return 0
 }
 
 // Schedule is the JSON of a fleet's work.
@@ -53,6 +50,8 @@ type Schedule struct {
 // Entry is the part of a report that a planner needs, under the same names.
 type Entry struct {
 	ID             string             `json:"id"`
+	Urgency        dga.Urgency        `json:"urgency"`
+	SensorFailed   bool               `json:"sensor_failed"`
 	Condition      *dga.Condition     `json:"condition"`
 	AlarmCondition *dga.Condition     `json:"alarm_condition"`
 	Fault          dga.Fault          `json:"fault"`
@@ -65,7 +64,7 @@ type Entry struct {
 func New(reports []*markov.Report, at time.Time) Schedule {
 	s := Schedule{Time: at, Entries: make([]Entry, len(reports))}
 	for i, r := range reports {
-		s.Entries[i] = Entry{r.ID, r.Condition, r.AlarmCondition, r.Fault, r.ReliabilityNow, r.Maintenance, r.Sampling}
+		s.Entries[i] = Entry{r.ID, r.Urgency, r.SensorFailed, r.Condition, r.AlarmCondition, r.Fault, r.ReliabilityNow, r.Maintenance, r.Sampling}
 	}
 	return s
 }
