@@ -33,7 +33,10 @@ type Config struct {
 	MaxSilence time.Duration `yaml:"max_silence"`
 	Rates      rates.Options `yaml:"rates"`
 	Limits     rates.Limits  `yaml:"limits"`
-	// Feeders start from Limits, and Transformers from TransformerDefaults.
+	// Feeders, Areas and System start from Limits, and Transformers from TransformerDefaults.
+	Areas               []Area         `yaml:"areas"`
+	System              System         `yaml:"system"`
+	Aliases             []Alias        `yaml:"aliases"`
 	Feeders             []Feeder       `yaml:"feeders"`
 	TransformerDefaults markov.Options `yaml:"transformer_defaults"`
 	Transformers        []Transformer  `yaml:"transformers"`
@@ -69,6 +72,38 @@ func (*Network) mainKey() string { return "file" }
 type Feeder struct {
 	ID     string       `yaml:"id"`
 	Limits rates.Limits `yaml:"limits"`
+	// Area, and Since, the day it entered service, replace what a feeder list says.
+	Area  string    `yaml:"area"`
+	Since LocalTime `yaml:"since"`
+}
+
+// Area is what one area has of its own.
+type Area struct {
+	ID     string       `yaml:"id"`
+	Limits rates.Limits `yaml:"limits"`
+}
+
+// System is what the utility as a whole has of its own.
+type System struct {
+	Limits rates.Limits `yaml:"limits"`
+}
+
+// Alias gives a feeder, or one of its devices, the history that the journal has under a former name.
+type Alias struct {
+	Feeder string `yaml:"feeder"`
+	// Device is empty if it is the feeder that was renamed.
+	Device string `yaml:"device"`
+	Was    string `yaml:"was"`
+}
+
+// AreaLimits returns the limits of an area.
+func (c *Config) AreaLimits(id string) rates.Limits {
+	for _, a := range c.Areas {
+		if a.ID == id {
+			return a.Limits
+		}
+	}
+	return c.Limits
 }
 
 // Transformer is what one unit has of its own.
@@ -87,6 +122,7 @@ func defaults() Config {
 		InfluxDB:            influx.DefaultConfig(),
 		Rates:               rates.DefaultOptions(),
 		Limits:              rates.DefaultLimits(),
+		System:              System{Limits: rates.DefaultLimits()},
 		TransformerDefaults: markov.DefaultOptions(),
 		MaxTransformers:     5000,
 		CompactAfter:        time.Hour,

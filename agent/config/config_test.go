@@ -83,7 +83,7 @@ influxdb:
 
 func TestBadSettingsAreNamedWithTheirLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"\nnetwork: [a.csv]":                        `c.yaml: line 2: unknown key "network"; the keys here are catalogue,`,
+		"\nnetwork: [a.csv]":                        `c.yaml: line 2: unknown key "network"; the keys here are aliases, areas, catalogue,`,
 		"mqtt:\n  tls:\n    ca_fle: x":              `line 3: unknown key "mqtt.tls.ca_fle"`,
 		"transformers:\n- {id: T, limit: x}":        `line 2: unknown key "transformers[0].limit"`,
 		"transformers:\n- id: T\n  estimator: best": `line 3: transformers[0].estimator: "best" is not an estimator`,

@@ -14,9 +14,10 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"gridrel/model/event"
+	"gridrel/model/rates"
 )
 
-// Load reads a settings file. Its error lists every fault, each with its line.
+// Load reads a settings file. Its error lists every mistake, each with its line.
 func Load(path string) (*Config, error) {
 	root, err := parse(path)
 	if err != nil {
@@ -27,8 +28,10 @@ func Load(path string) (*Config, error) {
 	// The first reading finds the defaults that the lists' items start from in the second.
 	var d decoder
 	for range 2 {
+		c.System.Limits = c.Limits
 		d = decoder{file: path, lines: map[string]int{}, budget: maxNodes, items: map[reflect.Type]reflect.Value{
 			reflect.TypeFor[Feeder]():      reflect.ValueOf(Feeder{Limits: c.Limits}),
+			reflect.TypeFor[Area]():        reflect.ValueOf(Area{Limits: c.Limits}),
 			reflect.TypeFor[Transformer](): reflect.ValueOf(Transformer{Options: c.TransformerDefaults}),
 		}}
 		if root != nil {
@@ -103,20 +106,58 @@ func (c *Config) validate(d *decoder) {
 		d.check(key, n.Reading.Validate())
 	}
 
-	// An item repeats the faults of its defaults, so it is checked only once they are sound.
-	limitsFault, optionsFault := c.Limits.Validate(), c.TransformerDefaults.Validate()
-	d.check("limits", limitsFault)
-	d.check("transformer_defaults", optionsFault)
-	feeders, transformers := idChecker(d, "feeders"), idChecker(d, "transformers")
-	for i, f := range c.Feeders {
-		if key := feeders(i, f.ID); limitsFault == nil {
-			d.check(key+".limits", f.Limits.Validate())
+	c.validateItems(d)
+	c.validateAliases(d)
+}
+
+func (c *Config) validateItems(d *decoder) {
+	// An item inherits the errors of its defaults, so it is checked only if they are valid.
+	limitsErr, optionsErr := c.Limits.Validate(), c.TransformerDefaults.Validate()
+	d.check("limits", limitsErr)
+	d.check("transformer_defaults", optionsErr)
+	checkLimits := func(key string, limits rates.Limits) {
+		if limitsErr == nil {
+			d.check(key+".limits", limits.Validate())
 		}
 	}
+	feeders, transformers := idChecker(d, "feeders"), idChecker(d, "transformers")
+	for i, f := range c.Feeders {
+		key := feeders(i, f.ID)
+		checkLimits(key, f.Limits)
+		if err := event.CheckID(f.Area); f.Area != "" && err != nil {
+			d.check(key, fmt.Errorf("area: %w", err))
+		}
+	}
+	areas := idChecker(d, "areas")
+	for i, a := range c.Areas {
+		checkLimits(areas(i, a.ID), a.Limits)
+	}
+	checkLimits("system", c.System.Limits)
 	for i, t := range c.Transformers {
-		if key := transformers(i, t.ID); optionsFault == nil {
+		key := transformers(i, t.ID)
+		if optionsErr == nil {
 			d.check(key, t.Options.Validate())
 		}
+	}
+}
+
+func (c *Config) validateAliases(d *decoder) {
+	type formerName struct{ feeder, device string }
+	seen := map[formerName]bool{}
+	for i, a := range c.Aliases {
+		key, former := fmt.Sprintf("aliases[%d]", i), formerName{feeder: a.Was}
+		if a.Device != "" {
+			former = formerName{a.Feeder, a.Was}
+		}
+		if err := event.CheckID(a.Feeder); err != nil {
+			d.check(key, fmt.Errorf("feeder: %w", err))
+		}
+		if err := event.CheckID(a.Was); err != nil {
+			d.check(key, fmt.Errorf("was: %w", err))
+		} else if seen[former] {
+			d.check(key, fmt.Errorf("was: %q is listed twice", a.Was))
+		}
+		seen[former] = true
 	}
 }
 

@@ -13,9 +13,10 @@ type Kind uint8
 
 // The kinds of event. Each comment names the fields that the kind uses besides Asset and Time.
 const (
-	// Position is a device's state: Device, State, Planned, Cause, Retained, Until, Repeats.
+	// Position is a device's state: Device, State, Planned, Cause, Retained, Until, Repeats, Phase, Lag.
 	Position Kind = iota + 1
-	// Outage is a row of an outage log: Device, Until (zero if the end is unknown), Planned, Cause, DateOnly, Ordinal.
+	// Outage is a row of an outage log: Device (perhaps empty), Until (zero if the end is unknown), Planned, Cause,
+	// DateOnly, Ordinal, Ref, Customers, CustomerMinutes, Stated.
 	Outage
 	// Heartbeat shows that a feeder's feed is alive: Until, Repeats.
 	Heartbeat
@@ -23,15 +24,31 @@ const (
 	Coverage
 	// Gap is a span, to Until, in which messages may have been lost. An empty Asset means every feeder.
 	Gap
-	// Gas is a transformer's oil sample, or part of one: Gases, Source, Gather.
+	// Gas is a transformer's oil sample, or part of one: Gases, Source, Gather, Lag.
 	Gas
 	// Maintenance is work on a transformer: Work, ResetsGases.
 	Maintenance
 	// Void retracts the event whose ID is Target, and carries that event's Asset: Cause.
 	Void
+	// Replacement is a new transformer under an old name, whose history starts again: Work.
+	Replacement
+	// Retirement takes a transformer out of service: Work.
+	Retirement
+	// Amendment corrects the outage that the row or the opening with the ID Target belongs to, and carries that
+	// event's Asset, Device, Time and Ref. Stated says which of Cause, Planned, Until, Customers and CustomerMinutes
+	// it sets. Work is the reason. Of two that set one field, the one with the higher ID holds.
+	Amendment
+	// Dismissal hides the feeder's data warning whose id is Ref. Time is when it was dismissed, and Work why.
+	Dismissal
+	// Closing fixes a feeder's figures from Books.From until just before Time: Books, Work. An event of that
+	// period with a higher ID came late. Voiding a Closing reopens its period.
+	Closing
 )
 
-var kindNames = [...]string{"", "position", "outage", "heartbeat", "coverage", "gap", "gas", "maintenance", "void"}
+var kindNames = [...]string{
+	"", "position", "outage", "heartbeat", "coverage", "gap", "gas", "maintenance", "void",
+	"replacement", "retirement", "amendment", "dismissal", "closing",
+}
 
 // String returns the kind's name in lower case.
 func (k Kind) String() string { return kindNames[k] }
@@ -43,7 +60,24 @@ func ParseKind(name string) (Kind, bool) {
 }
 
 // OfTransformer reports whether the Asset of this kind of event is a transformer.
-func (k Kind) OfTransformer() bool { return k == Gas || k == Maintenance }
+func (k Kind) OfTransformer() bool {
+	return k == Gas || k == Maintenance || k == Replacement || k == Retirement
+}
+
+// Fields is a set of an event's optional fields.
+type Fields uint8
+
+// The optional fields. An Outage uses only the first two. Journals store these numbers, so they never change.
+const (
+	FieldCustomers Fields = 1 << iota
+	FieldCustomerMinutes
+	FieldCause
+	FieldPlanned
+	FieldUntil
+)
+
+// Has reports whether the set holds any of fields.
+func (f Fields) Has(fields Fields) bool { return f&fields != 0 }
 
 // State is the position of a device. Journals store these numbers, so they never change.
 type State uint8
@@ -65,7 +99,7 @@ func (s State) String() string { return stateNames[s] }
 
 // Event is one fact about a feeder or a transformer.
 type Event struct {
-	// ID is the journal's number for the event, or 0 before it is stored.
+	// ID is the journal's number for the event, or 0 before it is stored. An event that arrived later has a higher one.
 	ID   int64
 	Kind Kind
 	// Asset is the feeder or the transformer.
@@ -88,7 +122,19 @@ type Event struct {
 	// The journal keeps it only on an Outage.
 	DateOnly bool
 	// Ordinal tells apart one file's date-only rows of one device and day: 0, 1, 2 and so on.
+	// It also tells an Amendment or a Closing from an earlier one with the same content.
 	Ordinal int
+
+	// Ref is the id that a log gives an outage, or the id of a dismissed warning.
+	Ref string
+	// Customers and CustomerMinutes are the log's own figures. They count only if they are in Stated.
+	Customers       int
+	CustomerMinutes float64
+	// Phase names the tag that a position came from, where a device has several, such as one for each phase.
+	Phase string
+	// Lag is set only on a live message whose sender's clock has jumped: it arrived at Time plus Lag.
+	// It is no part of the content, so a copy with another Lag is still a repeat.
+	Lag time.Duration
 
 	Gases  dga.Gases
 	Source dga.Source
@@ -98,13 +144,24 @@ type Event struct {
 	Work        string
 	ResetsGases bool
 
+	// Stated holds the optional fields that are given, so that an absent one is not taken for 0.
+	Stated Fields
 	Target int64
+	Books  *Books
+}
+
+// SetCustomers states how many customers an outage interrupted.
+func (e *Event) SetCustomers(n int) { e.Customers, e.Stated = n, e.Stated|FieldCustomers }
+
+// SetCustomerMinutes states an outage's customer-minutes.
+func (e *Event) SetCustomerMinutes(minutes float64) {
+	e.CustomerMinutes, e.Stated = minutes, e.Stated|FieldCustomerMinutes
 }
 
 // Messages returns how many messages or imported rows the event stands for. It is 0 for gridrel's own notes.
 func (e *Event) Messages() int {
 	switch e.Kind {
-	case Coverage, Gap, Void:
+	case Coverage, Gap, Void, Amendment, Dismissal, Closing:
 		return 0
 	default:
 		return max(e.Repeats, 1)

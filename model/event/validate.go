@@ -3,6 +3,7 @@ package event
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 	"unicode"
@@ -54,6 +55,10 @@ func (e *Event) Validate(now time.Time) error {
 			return err
 		}
 	}
+	return e.checkContent()
+}
+
+func (e *Event) checkContent() error {
 	switch {
 	case len(e.Cause) > MaxTextBytes || len(e.Work) > MaxTextBytes:
 		return fmt.Errorf("the text is longer than %d bytes", MaxTextBytes)
@@ -61,12 +66,22 @@ func (e *Event) Validate(now time.Time) error {
 		return errors.New("the state is missing")
 	case e.Kind == Gas && e.Gases.Empty():
 		return errors.New("the sample has no gas")
+	case e.Customers < 0:
+		return fmt.Errorf("the number of customers, %d, is negative", e.Customers)
+	case !(e.CustomerMinutes >= 0) || math.IsInf(e.CustomerMinutes, 0):
+		return fmt.Errorf("the customer-minutes are %v, want 0 or more", e.CustomerMinutes)
+	case e.Kind == Amendment && e.Stated == 0:
+		return errors.New("the amendment changes nothing")
+	case e.Kind == Dismissal && e.Ref == "":
+		return errors.New("the warning's id is missing")
+	case (e.Kind == Closing) != (e.Books != nil):
+		return errors.New("a closing, and only a closing, has books")
 	}
 	return nil
 }
 
 func (e *Event) checkNames() error {
-	if e.Kind < Position || e.Kind > Void {
+	if e.Kind < Position || e.Kind > Closing {
 		return fmt.Errorf("unknown kind of event %d", uint8(e.Kind))
 	}
 	if e.Kind == Gap && e.Asset == "" {
@@ -78,10 +93,18 @@ func (e *Event) checkNames() error {
 		}
 		return fmt.Errorf("feeder: %w", err)
 	}
-	if e.Kind == Position || e.Kind == Outage {
+	if e.Kind == Position || e.Device != "" {
 		if err := CheckID(e.Device); err != nil {
 			return fmt.Errorf("device: %w", err)
 		}
+	}
+	if e.Kind == Outage && e.Ref != "" {
+		if err := CheckID(e.Ref); err != nil {
+			return fmt.Errorf("id: %w", err)
+		}
+	}
+	if len(e.Ref) > MaxTextBytes || len(e.Phase) > MaxTextBytes {
+		return fmt.Errorf("the id or the phase is longer than %d bytes", MaxTextBytes)
 	}
 	return nil
 }
