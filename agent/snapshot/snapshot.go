@@ -23,7 +23,12 @@ type Snapshot struct {
 	Time     time.Time `json:"time"`
 	Timezone string    `json:"timezone"`
 	Journal  Journal   `json:"journal"`
-	// Feeders and Transformers are sorted by id.
+	// System is all of this agent's feeders together, with an empty id. It is nil where there are none.
+	System *rates.Area `json:"system"`
+	// ClosedThrough is the last day of the closed periods, or nil.
+	ClosedThrough *outage.Day `json:"closed_through"`
+	// Areas, Feeders and Transformers are sorted by id. A feeder with no area is in System alone.
+	Areas        []*rates.Area    `json:"areas"`
 	Feeders      []*rates.Report  `json:"feeders"`
 	Transformers []*markov.Report `json:"transformers"`
 	// Failures lists the assets that are missing above because their calculation failed.
@@ -86,6 +91,30 @@ type FeederDetail struct {
 	Network *network.Network
 	Outages []outage.Outage
 	Course  rates.Course
+	// Months has the last 24 calendar months, and Years every year on record. Both end with the present one.
+	Months, Years []rates.Period
+}
+
+// OutageQuery picks some of the fleet's outages. A field that is not set picks all.
+type OutageQuery struct {
+	// From and Before bound the start, to the second.
+	From, Before time.Time
+	// Cause is matched whole, in any case.
+	Area, Feeder, Cause string
+	// Momentary adds the momentary events to the sustained outages and those going on.
+	Momentary bool
+	// Offset skips so many of the newest, and Limit bounds the rest.
+	Offset, Limit int
+}
+
+// OutageList is one page of the outages that a query picks.
+type OutageList struct {
+	// Total counts them on all pages.
+	Total int `json:"total"`
+	// Outages has the newest first.
+	Outages []outage.Outage `json:"outages"`
+	// Causes lists the 100 commonest causes among the outages that the query would pick with no Cause, in that order.
+	Causes []string `json:"causes"`
 }
 
 // TransformerDetail is a transformer's report with the history and the settings behind it.

@@ -18,6 +18,10 @@ import (
 type Feeder struct {
 	Network *network.Feeder
 	Limits  Limits
+	// Area is the area that it is in, if any.
+	Area string
+	// Since is when it entered service, or zero. No time before that is watched, or projected.
+	Since time.Time
 }
 
 // Input is all that an assessment depends on. Nothing in it is changed or kept.
@@ -35,6 +39,7 @@ type Input struct {
 	// MaxSilence is the longest gap between a feeder's messages that counts as watched. Zero trusts any silence.
 	MaxSilence time.Duration
 	Options    Options
+	Forecast   Forecast
 	// MajorEventDays are those of all feeders together, in order.
 	MajorEventDays []outage.Day
 }
@@ -100,7 +105,7 @@ type feederStudy struct {
 // calendar is the periods that end at the time of the assessment.
 type calendar struct {
 	// year is the whole calendar year, up to the first instant of the next.
-	year, yearToDate, twelveMonths, window span
+	year, yearToDate, twelveMonths, lastYear, window span
 }
 
 const (
@@ -114,6 +119,7 @@ func newCalendar(in *Input) *calendar {
 	return &calendar{
 		year: year, yearToDate: span{year.from, at},
 		twelveMonths: span{min(year.from, local.AddDate(-1, 0, 0).UnixMicro()), at},
+		lastYear:     span{outage.StartOf(local.Year()-1, time.January, in.Location).UnixMicro(), year.from - 1},
 		window:       span{at - int64(in.Options.WindowDays)*microsPerDay, at},
 	}
 }
@@ -129,7 +135,7 @@ func (in *Input) major(day outage.Day) bool {
 }
 
 func (in *Input) validate() error {
-	errs := []error{in.Options.Validate()}
+	errs := []error{in.Options.Validate(), in.Forecast.Validate()}
 	for _, f := range in.Feeders {
 		if err := f.Limits.Validate(); err != nil {
 			errs = append(errs, fmt.Errorf("limits of feeder %q: %w", f.Network.ID, err))

@@ -16,7 +16,8 @@ func (s *feederStudy) report() Report {
 	h := s.history
 	design, expected := s.yearly()
 	r := Report{
-		ID: s.Network.ID, Customers: s.Network.Customers, Limits: s.Limits,
+		ID: s.Network.ID, Customers: s.Network.Customers, Limits: s.Limits, Area: s.Area, Basis: DesignBasis,
+		ObservedLastYear: s.observe(s.lastYear), Lifetime: s.lifetime(),
 		Design: s.view(design), Expected: s.view(expected),
 		ObservedYTD: s.observe(s.yearToDate), Observed12M: s.observe(s.twelveMonths),
 		Zones:        s.describeZones(),
@@ -37,6 +38,8 @@ func (s *feederStudy) report() Report {
 	}
 	r.Silent = s.in.MaxSilence > 0 && s.in.At.Sub(quietSince) > s.in.MaxSilence
 	r.WatchedRatio, _ = s.watch.share(s.yearToDate)
+	r.WatchedRatioLastYear, _ = s.watch.share(s.lastYear)
+	r.Status, r.IndexStatus = r.Outlook().judge(r.Silent)
 	r.Notes = s.notes(&r)
 	return r
 }
@@ -54,6 +57,7 @@ func (s *feederStudy) observe(period span) Observed {
 	all := outage.Totals{Customers: s.Network.Customers}
 	planned, ordinary := all, all
 	outages := s.since(period.from)
+	outages = outages[:len(outages)-len(s.since(period.to+1))]
 	for i := range outages {
 		o := &outages[i]
 		if o.Planned {
@@ -80,7 +84,20 @@ func (s *feederStudy) observe(period span) Observed {
 	if watched || all.MomentaryEvents > 0 {
 		observed.MAIFIE = all.MAIFIE()
 	}
+	if watched || all.Outages+planned.Outages+all.MomentaryEvents > 0 {
+		observed.Customers = all.Customers
+	}
 	return observed
+}
+
+func (s *feederStudy) lifetime() (l Lifetime) {
+	for i := range s.history.Outages {
+		if o := &s.history.Outages[i]; o.Sustained && !o.Planned {
+			l.Trips++
+			l.CustomerInterruptions += o.Customers
+		}
+	}
+	return l
 }
 
 func (s *feederStudy) describeZones() []Zone {

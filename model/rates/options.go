@@ -37,6 +37,32 @@ func (o Options) Validate() error {
 	return errors.Join(errs...)
 }
 
+// Method is a way to project the rest of the year.
+type Method string
+
+const (
+	// Pooled learns from the whole fleet, knows the seasons, and allows for drift.
+	Pooled Method = "pooled"
+	// Zones learns each zone on its own, and takes its rate to hold all year.
+	Zones Method = "zones"
+)
+
+// Forecast is the settings under "forecast". Its zero value is the method Zones.
+type Forecast struct {
+	Method Method `yaml:"method"`
+}
+
+// DefaultForecast returns the method Pooled.
+func DefaultForecast() Forecast { return Forecast{Method: Pooled} }
+
+// Validate names the key that is out of range.
+func (f Forecast) Validate() error {
+	if f.Method != "" && f.Method != Pooled && f.Method != Zones {
+		return fmt.Errorf("method is %q, want %s or %s", f.Method, Pooled, Zones)
+	}
+	return nil
+}
+
 // Limits are the yearly indices that a feeder should not end above.
 type Limits struct {
 	SAIFI      float64 `yaml:"saifi" json:"saifi"`

@@ -180,10 +180,10 @@ func (s *feederStudy) observedCourse() []CoursePoint {
 	for _, o := range s.thisYear() {
 		if o.Sustained && s.counts(&o) {
 			interruptions += o.Customers
-			points = append(points, CoursePoint{o.Start, float64(interruptions) / float64(s.Network.Customers)})
+			points = append(points, CoursePoint{Time: o.Start, SAIFI: float64(interruptions) / float64(s.Network.Customers)})
 		}
 	}
-	return append(points, CoursePoint{s.time(s.yearToDate.to), points[len(points)-1].SAIFI})
+	return append(points, CoursePoint{Time: s.time(s.yearToDate.to), SAIFI: points[len(points)-1].SAIFI})
 }
 
 func (s *feederStudy) projectedCourse() []BandPoint {
@@ -193,7 +193,7 @@ func (s *feederStudy) projectedCourse() []BandPoint {
 	for i := range points {
 		t := now + (s.year.to-now)*int64(i)/steps
 		odds := s.simulate(s.ahead(t))
-		points[i] = BandPoint{s.time(t), s.project(s.ahead(t)).interruptions / customers, odds.low.interruptions / customers, odds.high.interruptions / customers}
+		points[i] = BandPoint{Time: s.time(t), SAIFI: s.project(s.ahead(t)).interruptions / customers, P5: odds.low.interruptions / customers, P95: odds.high.interruptions / customers}
 	}
 	return points
 }

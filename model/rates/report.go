@@ -12,18 +12,32 @@ type Report struct {
 	ID        string `json:"id"`
 	Customers int    `json:"customers"`
 	Limits    Limits `json:"limits"`
+	// Area is empty for a feeder that is in none.
+	Area string `json:"area"`
 
-	// Design is a year on the table's rates, and Expected a year on the learned ones.
+	// Status is the worse of IndexStatus. Reports, pages and alerts all show it, and decide none of their own.
+	Status      Status      `json:"status"`
+	IndexStatus IndexStatus `json:"index_status"`
+	// Basis is what the projection rests on.
+	Basis Basis `json:"basis"`
+
+	// Design is a year on the table's rates, and Expected a year on the learned ones. A feeder list has no design.
 	Design   View `json:"design"`
 	Expected View `json:"expected"`
 	// ObservedYTD covers the calendar year so far, and Observed12M the last twelve months.
 	ObservedYTD Observed `json:"observed_ytd"`
 	Observed12M Observed `json:"observed_12m"`
+	// ObservedLastYear covers the calendar year before this one.
+	ObservedLastYear Observed `json:"observed_last_year"`
+	// Lifetime counts the whole history.
+	Lifetime Lifetime `json:"lifetime"`
 	// Projected is where the calendar year will end on average, and ProjectedP5 and
 	// ProjectedP95 are the band that holds nine in ten of the ways it may end.
 	Projected    View `json:"projected"`
 	ProjectedP5  View `json:"projected_p5"`
 	ProjectedP95 View `json:"projected_p95"`
+	// ProjectedSD is the standard deviation of where the year will end.
+	ProjectedSD View `json:"projected_sd"`
 	// Exceedance is the probability of ending the year above each limit.
 	Exceedance View `json:"exceedance_probability"`
 	// TripsLeft is how many more trips of the monitored zones' average size and length fit under both limits.
@@ -47,7 +61,8 @@ type Report struct {
 	// Silent is set while nothing has been heard for longer than the greatest silence allowed.
 	Silent bool `json:"silent"`
 	// WatchedRatio is the part of the year so far in which the feeder was watched, from 0 to 1.
-	WatchedRatio float64 `json:"watched_ratio"`
+	WatchedRatio         float64 `json:"watched_ratio"`
+	WatchedRatioLastYear float64 `json:"watched_ratio_last_year"`
 	// Notes says what was assumed or left out.
 	Notes []string `json:"notes"`
 }
@@ -63,6 +78,8 @@ type View struct {
 type Observed struct {
 	View
 	MAIFIE *float64 `json:"maifi_e"`
+	// Customers is the number served that the indices are per, or 0 where they are all unknown.
+	Customers int `json:"customers"`
 	// Outages counts the sustained outages behind the indices, and UnknownDurations those with no end time.
 	Outages          int `json:"outages"`
 	UnknownDurations int `json:"unknown_durations"`
@@ -70,6 +87,22 @@ type Observed struct {
 	Planned View `json:"planned"`
 	// WithoutMajorEvents leaves out the outages that began on major event days.
 	WithoutMajorEvents View `json:"without_major_events"`
+}
+
+// Lifetime counts the sustained, unplanned outages that a feeder's customers have had. Only a correction lowers it.
+type Lifetime struct {
+	Trips                 int `json:"trips"`
+	CustomerInterruptions int `json:"customer_interruptions"`
+}
+
+// Period is what a feeder's customers had in one calendar month or year.
+type Period struct {
+	From time.Time `json:"from"`
+	Observed
+	// WatchedRatio is of the part of the period that has passed.
+	WatchedRatio float64 `json:"watched_ratio"`
+	// Closed is set where all of it is in a closed period.
+	Closed bool `json:"closed"`
 }
 
 // Zone is what has been learned about the elements that one protective device guards.
@@ -106,7 +139,7 @@ type Result struct {
 	ChangesAt time.Time
 }
 
-// Course is a feeder's cumulative SAIFI through one calendar year.
+// Course is a feeder's cumulative indices through one calendar year.
 type Course struct {
 	// Observed starts at New Year, has a point after each sustained outage, and ends now. Draw it as steps.
 	// It is empty where the observed SAIFI is unknown.
@@ -116,10 +149,11 @@ type Course struct {
 	Projected []BandPoint `json:"projected"`
 }
 
-// CoursePoint is the SAIFI reached by one time.
+// CoursePoint is the indices reached by one time. An outage with no end time adds no hours.
 type CoursePoint struct {
-	Time  time.Time `json:"time"`
-	SAIFI float64   `json:"saifi"`
+	Time       time.Time `json:"time"`
+	SAIFI      float64   `json:"saifi"`
+	SAIDIHours float64   `json:"saidi_h"`
 }
 
 // BandPoint is the SAIFI projected for one time, with its 5-95% band.
@@ -128,4 +162,8 @@ type BandPoint struct {
 	SAIFI float64   `json:"saifi"`
 	P5    float64   `json:"p5"`
 	P95   float64   `json:"p95"`
+	// These are the same for SAIDI. They mean nothing where the Report has no projection of it.
+	SAIDIHours float64 `json:"saidi_h"`
+	SAIDIP5    float64 `json:"saidi_h_p5"`
+	SAIDIP95   float64 `json:"saidi_h_p95"`
 }

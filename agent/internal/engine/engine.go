@@ -266,7 +266,7 @@ func (e *Engine) emit(ended *pass) {
 			events = min(events, j.shown)
 		}
 	}
-	update := Update{Snapshot: e.results.snapshot(events, e.assets.Omitted), Basis: e.basis}
+	update := Update{Snapshot: e.results.snapshot(e.fleet, events, e.assets.Omitted), Basis: e.basis}
 	update.Basis.At = update.Snapshot.Time
 	if ended != nil && ended.scheduled {
 		update.PassBegan = ended.began

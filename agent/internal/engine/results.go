@@ -95,8 +95,28 @@ func (r *results) majorDays(customers int) []outage.Day {
 	return outage.FindMajorEvents(totals, customers).Days
 }
 
-func (r *results) snapshot(events int64, omitted snapshot.Omitted) *snapshot.Snapshot {
+// sum adds the feeders up by area, and all together.
+func (r *results) sum(f *fleet.Fleet) (areas []*rates.Area, system *rates.Area) {
+	byArea := map[string][]*rates.Report{}
+	for _, report := range r.feeders.values {
+		if report.Area != "" {
+			byArea[report.Area] = append(byArea[report.Area], report)
+		}
+	}
+	areas = []*rates.Area{}
+	for _, id := range slices.Sorted(maps.Keys(byArea)) {
+		areas = append(areas, rates.Sum(id, f.Config.Limits, byArea[id]))
+	}
+	if len(r.feeders.values) > 0 {
+		system = rates.Sum("", f.Config.Limits, r.feeders.values)
+	}
+	return areas, system
+}
+
+func (r *results) snapshot(f *fleet.Fleet, events int64, omitted snapshot.Omitted) *snapshot.Snapshot {
+	areas, system := r.sum(f)
 	return &snapshot.Snapshot{
+		Areas: areas, System: system,
 		Time:           r.latest,
 		Timezone:       r.latest.Location().String(),
 		Journal:        snapshot.Journal{Events: events},
