@@ -56,3 +56,6 @@ func TestEveryCommandsHelpHasAnExample(t *testing.T) {
 		}
 	}
 }
+
+// unwrapped joins the lines that a report has broken to fit the terminal, so that a sentence can be looked for.
+func unwrapped(report string) string { return strings.Join(strings.Fields(report), " ") }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"gridrel/internal/output/render"
 	"gridrel/internal/output/xlsx"
@@ -95,10 +96,14 @@ func writeFirstTable(cmd *cobra.Command, r render.Report) error {
 	return r.Tables[0].WriteCSV(cmd.OutOrStdout())
 }
 
-// printNotes writes lines such as "warning: ..." to standard error.
+// printNotes writes lines such as "warning: ..." to standard error. In a log file each stays one line.
 func printNotes(cmd *cobra.Command, label string, notes []string) {
+	format := render.Safe
+	if f, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+		format = render.Paragraph
+	}
 	for _, note := range notes {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", label, render.Safe(note))
+		fmt.Fprintln(cmd.ErrOrStderr(), format(label+": "+note))
 	}
 }
 

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/width"
 )
 
-// maxPadding keeps one very long cell from widening every row of its table.
-const maxPadding = 60
+// Width is the most columns that a line of text takes.
+const Width = 100
 
 // WriteText writes the tables, aligned, and then the notes.
 func (r Report) WriteText(w io.Writer) error {
@@ -27,7 +27,7 @@ func (r Report) WriteText(w io.Writer) error {
 		fmt.Fprintln(b)
 	}
 	for _, note := range r.Notes {
-		fmt.Fprintln(b, Safe(note))
+		fmt.Fprintln(b, Paragraph(note))
 	}
 	return b.Flush()
 }
@@ -37,72 +37,77 @@ func (t Table) WriteText(w io.Writer) error { return Report{Tables: []Table{t}}.
 
 func (t Table) writeText(w io.Writer) {
 	if t.Title != "" {
-		fmt.Fprintln(w, Safe(t.Title))
+		fmt.Fprintln(w, Paragraph(t.Title))
 	}
 	rows := t.Rows
 	if t.TextRows > 0 && len(rows) > t.TextRows {
 		rows = rows[:t.TextRows]
 	}
-	heading := make([]Cell, len(t.Columns))
-	for i, name := range t.Columns {
-		heading[i] = Text(name)
-	}
-	var l layout
-	l.fit(heading)
-	for _, row := range rows {
-		l.fit(row)
-	}
-	if len(heading) > 0 {
-		fmt.Fprintln(w, l.line(heading))
-	}
-	for _, row := range rows {
-		fmt.Fprintln(w, l.line(row))
+	for i, part := range fit(measure(t.Columns, rows)) {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		if len(t.Columns) > 0 {
+			part.writeHeading(w)
+		}
+		for row := range rows {
+			part.writeRow(w, row)
+		}
 	}
 	if more := len(t.Rows) - len(rows); more > 0 {
 		fmt.Fprintf(w, "... and %d more; --table %s shows them all\n", more, t.Name)
 	}
 }
 
-// layout has the width and the alignment of each column.
-type layout []struct {
-	width int
-	right bool
-}
-
-func (l *layout) fit(row []Cell) {
-	*l = append(*l, make(layout, max(0, len(row)-len(*l)))...)
-	for i, c := range row {
-		column := &(*l)[i]
-		column.width = max(column.width, min(DisplayWidth(Safe(c.String())), maxPadding))
-		column.right = column.right || c.kind == NumberCell
+// Paragraph makes text Safe, and breaks it into lines of at most Width. Those after the first are indented.
+func Paragraph(text string) string {
+	const indent = "  "
+	if text = Safe(text); DisplayWidth(text) <= Width {
+		return text
 	}
+	return strings.Join(wrap(text, Width-len(indent)), "\n"+indent)
 }
 
-func (l layout) line(row []Cell) string {
-	var b strings.Builder
-	for i, c := range row {
-		s := Safe(c.String())
-		padding := strings.Repeat(" ", max(0, l[i].width-DisplayWidth(s)))
-		if l[i].right {
-			b.WriteString(padding + s + "  ")
-		} else {
-			b.WriteString(s + padding + "  ")
+// wrap breaks text at spaces, and within a word only if that is longer than a line.
+func wrap(text string, columns int) (lines []string) {
+	for DisplayWidth(text) > columns {
+		end, space, used := 0, 0, 0
+		for i, r := range text {
+			if end = i; r == ' ' {
+				space = i
+			}
+			if used += runeWidth(r); used > columns && i > 0 {
+				break
+			}
 		}
+		if space > 0 {
+			end = space
+		}
+		if end == 0 {
+			break
+		}
+		lines, text = append(lines, strings.TrimRight(text[:end], " ")), strings.TrimLeft(text[end:], " ")
 	}
-	return strings.TrimRight(b.String(), " ")
+	return append(lines, text)
 }
 
 // DisplayWidth counts the cells that s takes in a terminal.
-func DisplayWidth(s string) int {
-	n := 0
+func DisplayWidth(s string) (n int) {
 	for _, r := range s {
-		if r < utf8.RuneSelf {
-			n++
-		} else if k := width.LookupRune(r).Kind(); k == width.EastAsianWide || k == width.EastAsianFullwidth {
-			n += 2
-		} else if !unicode.In(r, unicode.Mn, unicode.Cf) {
-			n++
-		}
+		n += runeWidth(r)
 	}
 	return n
+}
+
+func runeWidth(r rune) int {
+	if r < utf8.RuneSelf {
+		return 1
+	}
+	if k := width.LookupRune(r).Kind(); k == width.EastAsianWide || k == width.EastAsianFullwidth {
+		return 2
+	}
+	if unicode.In(r, unicode.Mn, unicode.Cf) {
+		return 0
+	}
+	return 1
 }
