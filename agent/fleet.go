@@ -119,3 +119,12 @@ func (f *Fleet) Learned(ctx context.Context, at time.Time) ([]*network.Network, 
 func (f *Fleet) Transformer(ctx context.Context, id string, at time.Time) (*snapshot.TransformerDetail, error) {
 	return f.fleet.Transformer(ctx, id, at)
 }
+
+// Outages lists the fleet's outages from the events up to at.
+func (f *Fleet) Outages(ctx context.Context, at time.Time, q snapshot.OutageQuery) (*snapshot.OutageList, error) {
+	b, err := f.basisAt(ctx, at)
+	if err != nil {
+		return nil, err
+	}
+	return f.fleet.Outages(ctx, q, b)
+}

@@ -18,10 +18,6 @@ import (
 type Feeder struct {
 	Network *network.Feeder
 	Limits  Limits
-	// Area is the area that it is in, if any.
-	Area string
-	// Since is when it entered service, or zero. No time before that is watched, or projected.
-	Since time.Time
 }
 
 // Input is all that an assessment depends on. Nothing in it is changed or kept.
@@ -40,13 +36,19 @@ type Input struct {
 	MaxSilence time.Duration
 	Options    Options
 	Forecast   Forecast
+	// NotLearnedCauses are those of outages that count as observed, and tell nothing of the rates.
+	NotLearnedCauses []string
 	// MajorEventDays are those of all feeders together, in order.
 	MajorEventDays []outage.Day
 }
 
 // Fold returns the history of each feeder, in order.
 func (in *Input) Fold() []outage.History {
-	return outage.Fold(in.networks(), in.Events, in.At, cmp.Or(in.Location, time.UTC))
+	histories := outage.Fold(in.networks(), in.Events, in.At, cmp.Or(in.Location, time.UTC))
+	for i := range histories {
+		histories[i].MarkNotLearned(in.NotLearnedCauses)
+	}
+	return histories
 }
 
 func (in *Input) networks() []*network.Feeder {

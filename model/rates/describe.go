@@ -16,7 +16,7 @@ func (s *feederStudy) report() Report {
 	h := s.history
 	design, expected := s.yearly()
 	r := Report{
-		ID: s.Network.ID, Customers: s.Network.Customers, Limits: s.Limits, Area: s.Area, Basis: DesignBasis,
+		ID: s.Network.ID, Customers: s.Network.Customers, Limits: s.Limits, Area: s.Network.Area, Basis: DesignBasis,
 		ObservedLastYear: s.observe(s.lastYear), Lifetime: s.lifetime(),
 		Design: s.view(design), Expected: s.view(expected),
 		ObservedYTD: s.observe(s.yearToDate), Observed12M: s.observe(s.twelveMonths),
@@ -40,6 +40,7 @@ func (s *feederStudy) report() Report {
 	r.WatchedRatio, _ = s.watch.share(s.yearToDate)
 	r.WatchedRatioLastYear, _ = s.watch.share(s.lastYear)
 	r.Status, r.IndexStatus = r.Outlook().judge(r.Silent)
+	r.Warnings = append([]outage.Warning{}, h.WarningsIn(s.time(s.twelveMonths.from), s.time(s.twelveMonths.to+1))...)
 	r.Notes = s.notes(&r)
 	return r
 }

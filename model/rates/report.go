@@ -63,6 +63,14 @@ type Report struct {
 	// WatchedRatio is the part of the year so far in which the feeder was watched, from 0 to 1.
 	WatchedRatio         float64 `json:"watched_ratio"`
 	WatchedRatioLastYear float64 `json:"watched_ratio_last_year"`
+	// Warnings lists the latest 20 of the data warnings of the last twelve months, oldest first,
+	// and WarningCounts counts them all by kind. It is nil where there are none.
+	Warnings      []outage.Warning           `json:"data_warnings"`
+	WarningCounts map[outage.WarningKind]int `json:"data_warning_counts,omitempty"`
+	// Ongoing lists the outages that are going on, whether or not a device shows them.
+	Ongoing []outage.Outage `json:"ongoing_outages"`
+	// ClosedThrough is the last day of the closed periods, or nil.
+	ClosedThrough *outage.Day `json:"closed_through"`
 	// Notes says what was assumed or left out.
 	Notes []string `json:"notes"`
 }
@@ -83,6 +91,8 @@ type Observed struct {
 	// Outages counts the sustained outages behind the indices, and UnknownDurations those with no end time.
 	Outages          int `json:"outages"`
 	UnknownDurations int `json:"unknown_durations"`
+	// LateOutages counts those added or changed after their period was closed. They are in no index.
+	LateOutages int `json:"late_outages"`
 	// Planned is the planned outages alone.
 	Planned View `json:"planned"`
 	// WithoutMajorEvents leaves out the outages that began on major event days.

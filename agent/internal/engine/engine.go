@@ -267,7 +267,7 @@ func (e *Engine) emit(ended *pass) {
 		}
 	}
 	update := Update{Snapshot: e.results.snapshot(e.fleet, events, e.assets.Omitted), Basis: e.basis}
-	update.Basis.At = update.Snapshot.Time
+	update.Basis.At, update.Basis.Outages = update.Snapshot.Time, e.results.outages.copy()
 	if ended != nil && ended.scheduled {
 		update.PassBegan = ended.began
 	}

@@ -19,6 +19,7 @@ type results struct {
 	transformers sorted[*markov.Report]
 	unknown      sorted[snapshot.UnknownFeeder]
 	failures     sorted[snapshot.Failure]
+	outages      sorted[*fleet.OutageIndex]
 	// latest is the latest time that any result is for.
 	latest time.Time
 
@@ -47,11 +48,13 @@ func (r *results) record(assets []journal.Asset, o *fleet.Outcome, err error) {
 		case o.Feeders != nil:
 			report := o.Feeders[i].Report // A copy, so that the outages beside it can be freed.
 			r.feeders.put(a.Name, &report, true)
+			r.outages.put(a.Name, fleet.NewOutageIndex(a.Name, o.Feeders[i].Outages), true)
 			r.setDaily(a.Name, o.Feeders[i].Daily)
 		case o.Unknown != nil:
 			r.unknown.put(a.Name, *o.Unknown, true)
 		default:
 			r.feeders.put(a.Name, nil, false)
+			r.outages.put(a.Name, nil, false)
 			r.unknown.put(a.Name, snapshot.UnknownFeeder{}, false)
 		}
 	}
@@ -105,10 +108,10 @@ func (r *results) sum(f *fleet.Fleet) (areas []*rates.Area, system *rates.Area) 
 	}
 	areas = []*rates.Area{}
 	for _, id := range slices.Sorted(maps.Keys(byArea)) {
-		areas = append(areas, rates.Sum(id, f.Config.Limits, byArea[id]))
+		areas = append(areas, rates.Sum(id, f.Config.AreaLimits(id), byArea[id]))
 	}
 	if len(r.feeders.values) > 0 {
-		system = rates.Sum("", f.Config.Limits, r.feeders.values)
+		system = rates.Sum("", f.Config.System.Limits, r.feeders.values)
 	}
 	return areas, system
 }

@@ -20,6 +20,8 @@ type Basis struct {
 	// Gaps are those of every feeder.
 	Gaps      []event.Event
 	MajorDays []outage.Day
+	// Outages has the index of each feeder. Only the Basis of a snapshot has it.
+	Outages []*OutageIndex
 }
 
 // Outcome is the assessment of one transformer, of one group of feeders, or of one feeder that no network has.
