@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"encoding"
 	"errors"
 	"fmt"
@@ -12,42 +13,52 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/prometheus/common/model"
 	"go.yaml.in/yaml/v3"
 )
 
 // decoder fills settings from a YAML tree. Unlike the library's own strict mode it goes on after
-// a fault, names each key in full, and never quotes a value, which might be a secret.
+// an error, names each key in full, and never quotes a value, which might be a secret.
 type decoder struct {
-	file   string
-	lines  map[string]int // By key, such as "transformers[0].limits".
-	faults []fault
+	file  string
+	lines map[string]int // By key, such as "transformers[0].limits".
+	errs  []lineError
 	// items holds what a list's item starts from, where that is not zero.
 	items map[reflect.Type]reflect.Value
 	// budget counts down the nodes visited, as aliases can make a small file endless.
 	budget int
 }
 
-type fault struct {
+type lineError struct {
 	line int
 	text string
 }
 
-const maxNodes = 2_000_000
+const (
+	maxNodes = 2_000_000
+	// maxErrors keeps aliases from repeating one mistake until memory runs out.
+	maxErrors = 200
+)
 
 // shorthand is a mapping that may be written as the value of its main key alone.
 type shorthand interface{ mainKey() string }
 
 func (d *decoder) failf(line int, format string, args ...any) {
-	d.faults = append(d.faults, fault{line, fmt.Sprintf(format, args...)})
+	if len(d.errs) == maxErrors {
+		return
+	}
+	if e := (lineError{line, fmt.Sprintf(format, args...)}); !slices.Contains(d.errs, e) {
+		d.errs = append(d.errs, e)
+	}
 }
 
-// err returns every fault, in the order of the file.
+// err returns every error, in the order of the file.
 func (d *decoder) err() error {
-	slices.SortStableFunc(d.faults, func(a, b fault) int { return a.line - b.line })
+	slices.SortStableFunc(d.errs, func(a, b lineError) int { return a.line - b.line })
 	var all []error
-	for _, f := range d.faults {
+	for _, f := range d.errs {
 		if f.line == 0 {
 			all = append(all, fmt.Errorf("%s: %s", d.file, f.text))
 		} else {
@@ -57,7 +68,7 @@ func (d *decoder) err() error {
 	return errors.Join(all...)
 }
 
-// check records the faults that a part's Validate found, each of which starts with a key under section.
+// check records the errors that a part's Validate found, each of which starts with a key under section.
 func (d *decoder) check(section string, err error) {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, each := range joined.Unwrap() {
@@ -84,19 +95,29 @@ func join(section, key string) string {
 	return section + "." + key
 }
 
+// visit counts a node, and reports whether the budget allows reading it.
+func (d *decoder) visit(node *yaml.Node) bool {
+	if d.budget--; d.budget == -1 {
+		d.failf(node.Line, "the aliases expand to more than %d values", maxNodes)
+	}
+	return d.budget >= 0
+}
+
+func resolveAlias(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}
+
 func (d *decoder) value(key string, node *yaml.Node, v reflect.Value) {
-	if d.budget--; d.budget < 0 {
-		if d.budget == -1 {
-			d.failf(node.Line, "%s: the aliases expand to more than %d values", key, maxNodes)
-		}
+	if !d.visit(node) {
 		return
 	}
 	if d.lines[key] == 0 {
 		d.lines[key] = node.Line
 	}
-	if node.Kind == yaml.AliasNode {
-		node = node.Alias
-	}
+	node = resolveAlias(node)
 	if node.ShortTag() == "!!null" {
 		return // A key with no value keeps its default.
 	}
@@ -125,19 +146,24 @@ func (d *decoder) value(key string, node *yaml.Node, v reflect.Value) {
 	}
 }
 
-// pairs calls each for the entries of a mapping, those merged in by "<<" first.
-func (d *decoder) pairs(section string, node *yaml.Node, each func(key, value *yaml.Node)) {
+// pairs calls each for the entries of a mapping, those merged in by "<<" first, so that its own override them.
+// Open has the mappings that are being merged into, none of which may be merged again.
+func (d *decoder) pairs(section string, node *yaml.Node, open map[*yaml.Node]bool, each func(key, value *yaml.Node)) {
+	open[node] = true
+	defer delete(open, node)
 	seen := map[string]int{}
-	var own [][]*yaml.Node
+	var own [][2]*yaml.Node
 	for pair := range slices.Chunk(node.Content, 2) {
-		key, value := pair[0], pair[1]
+		key, value := resolveAlias(pair[0]), pair[1]
 		switch {
+		case !d.visit(key):
+			return
 		case seen[key.Value] != 0:
 			d.failf(key.Line, "%s is set twice, first on line %d", join(section, key.Value), seen[key.Value])
-		case key.Value == "<<" && value.Kind == yaml.AliasNode && value.Alias.Kind == yaml.MappingNode && value.Alias != node:
-			d.pairs(section, value.Alias, each)
+		case key.ShortTag() == "!!merge":
+			d.merge(section, value, open, each)
 		default:
-			own = append(own, pair)
+			own = append(own, [2]*yaml.Node{key, value})
 		}
 		seen[key.Value] = key.Line
 	}
@@ -147,10 +173,30 @@ func (d *decoder) pairs(section string, node *yaml.Node, each func(key, value *y
 	}
 }
 
+// merge reads the value of "<<": a mapping, or a list of them in which the earlier ones win.
+func (d *decoder) merge(section string, value *yaml.Node, open map[*yaml.Node]bool, each func(key, value *yaml.Node)) {
+	sources := []*yaml.Node{value}
+	if list := resolveAlias(value); list.Kind == yaml.SequenceNode {
+		sources = list.Content
+	}
+	for _, source := range slices.Backward(sources) {
+		switch mapping := resolveAlias(source); {
+		case !d.visit(source):
+			return
+		case mapping.Kind != yaml.MappingNode:
+			d.failf(source.Line, "%s must be a mapping or a list of mappings, such as *a or [*a, *b]", join(section, "<<"))
+		case open[mapping]:
+			d.failf(source.Line, "%s: the anchor %q is merged into itself", join(section, "<<"), mapping.Anchor)
+		default:
+			d.pairs(section, mapping, open, each)
+		}
+	}
+}
+
 func (d *decoder) structure(section string, node *yaml.Node, v reflect.Value) {
 	fields := map[string]reflect.Value{}
 	listFields(v, fields)
-	d.pairs(section, node, func(key, value *yaml.Node) {
+	d.pairs(section, node, map[*yaml.Node]bool{}, func(key, value *yaml.Node) {
 		if field, ok := fields[key.Value]; ok {
 			d.value(join(section, key.Value), value, field)
 			return
@@ -176,7 +222,7 @@ func (d *decoder) dictionary(section string, node *yaml.Node, v reflect.Value) {
 	for key, value := range v.Seq2() {
 		merged.SetMapIndex(key, value)
 	}
-	d.pairs(section, node, func(keyNode, valueNode *yaml.Node) {
+	d.pairs(section, node, map[*yaml.Node]bool{}, func(keyNode, valueNode *yaml.Node) {
 		key, value := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
 		d.scalar(join(section, keyNode.Value), keyNode, key)
 		d.value(join(section, keyNode.Value), valueNode, value)
@@ -268,4 +314,19 @@ func expand(text string) (_ string, err error) {
 		return value
 	})
 	return text, err
+}
+
+// checkEncoding names the first line that is not UTF-8, which the YAML library would refuse without a line or a remedy.
+// Guessing a code page could silently change a password or a feeder's name.
+func checkEncoding(text []byte) error {
+	if bytes.HasPrefix(text, []byte("\xff\xfe")) || bytes.HasPrefix(text, []byte("\xfe\xff")) {
+		return nil // The library reads UTF-16 by its byte-order mark.
+	}
+	number := 0
+	for line := range bytes.Lines(text) {
+		if number++; !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+			return fmt.Errorf("line %d is not UTF-8; save the file with the encoding UTF-8, not ANSI or Windows-1252", number)
+		}
+	}
+	return nil
 }
