@@ -24,7 +24,6 @@ func AssetOf(e *event.Event) Asset { return Asset{e.Asset, e.Kind.OfTransformer(
 // It sets the ID of each new event, and leaves 0 in one that the journal already had.
 // After an error the IDs mean nothing, and the same call can be made again.
 func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...Reject) error {
-	now := time.Now()
 	for i := range events {
 		e := &events[i]
 		// How far ahead a time may be is the caller's rule: it knows when the event arrived.
@@ -35,17 +34,25 @@ func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...R
 			return errors.New("a void entry can only be made by Void")
 		}
 	}
-	return j.write(ctx, func(tx *sql.Tx) error {
-		a, err := newAppender(ctx, tx, now)
-		if err != nil {
-			return err
-		}
+	return j.appendWith(ctx, func(a *appender) error {
 		for i := range events {
 			if err := a.add(ctx, AssetOf(&events[i]), &events[i]); err != nil {
 				return err
 			}
 		}
-		if err := keepRejects(ctx, tx, rejects); err != nil {
+		return keepRejects(ctx, a.tx, rejects)
+	})
+}
+
+// appendWith runs body in a transaction, with an appender for it.
+func (j *Journal) appendWith(ctx context.Context, body func(*appender) error) error {
+	now := time.Now()
+	return j.write(ctx, func(tx *sql.Tx) error {
+		a, err := newAppender(ctx, tx, now)
+		if err != nil {
+			return err
+		}
+		if err := body(a); err != nil {
 			return err
 		}
 		return a.finish(ctx)
@@ -89,18 +96,34 @@ func (a *appender) add(ctx context.Context, asset Asset, e *event.Event) error {
 	if err != nil {
 		return err
 	}
+	e.ID, err = a.insertNew(ctx, assetID, e, e.Messages())
+	if e.ID != 0 && e.Lag != 0 {
+		_, err = a.insertNew(ctx, assetID, &event.Event{Kind: kindLag, Time: e.Time, Target: checksumOf(a.record), Lag: e.Lag}, 0)
+	}
+	return err
+}
+
+// insertNew returns the new row's id, or 0 for a repeat.
+func (a *appender) insertNew(ctx context.Context, assetID int64, e *event.Event, weight int) (int64, error) {
 	a.record = appendRecord(a.record[:0], e)
-	result, err := a.insert.ExecContext(ctx, a.lastID+1, assetID, int64(e.Kind), e.Time.UnixNano(), a.receivedNS, int64(e.Messages()), a.record)
+	result, err := a.insert.ExecContext(ctx, a.lastID+1, assetID, int64(e.Kind), e.Time.UnixNano(), a.receivedNS, int64(weight), a.record)
 	if err != nil {
+		return 0, err
+	}
+	if n, err := result.RowsAffected(); n == 0 {
+		return 0, err
+	}
+	a.lastID++
+	a.added += weight
+	return a.lastID, nil
+}
+
+// addVoid adds a void entry at the end of the chain that starts at the event subject.
+func (a *appender) addVoid(ctx context.Context, asset Asset, void *event.Event, subject int64) error {
+	if err := a.add(ctx, asset, void); err != nil || void.ID == 0 {
 		return err
 	}
-	e.ID = 0
-	n, err := result.RowsAffected()
-	if n == 1 {
-		a.lastID++
-		a.added += e.Messages()
-		e.ID = a.lastID
-	}
+	_, err := a.tx.ExecContext(ctx, "INSERT INTO voids VALUES (?, ?, ?)", void.ID, a.assets[asset], subject)
 	return err
 }
 

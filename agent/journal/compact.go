@@ -85,8 +85,9 @@ func (j *Journal) compactFeeder(ctx context.Context, feeder Asset, before time.T
 const maxAbsorbed = 50_000
 
 func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, maxSilence time.Duration) ([]run, error) {
-	rows, err := q.QueryContext(ctx, `SELECT id, record, EXISTS (SELECT 1 FROM voids WHERE asset = events.asset AND subject = events.id)
-		FROM events WHERE asset = (`+findAsset+`) ORDER BY record`, feeder.Transformer, feeder.Name)
+	rows, err := q.QueryContext(ctx, `SELECT id, record, EXISTS (SELECT 1 FROM voids WHERE asset = e.asset AND subject = e.id)
+			OR `+lagRecord+` IS NOT NULL
+		FROM events e WHERE asset = (`+findAsset+`) ORDER BY record`, feeder.Transformer, feeder.Name)
 	if err != nil {
 		return nil, err
 	}
@@ -97,12 +98,12 @@ func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, ma
 			ended = append(ended, *r)
 		}
 	}
-	open := map[string]*run{} // By device; heartbeats have none.
+	open := map[tag]*run{}
 	for absorbed := 0; absorbed < maxAbsorbed && rows.Next(); {
 		var e event.Event
 		var record sql.RawBytes
-		var everVoided bool
-		if err := rows.Scan(&e.ID, &record, &everVoided); err != nil {
+		var keptApart bool // It was voided once, or has a lag.
+		if err := rows.Scan(&e.ID, &record, &keptApart); err != nil {
 			return nil, err
 		}
 		if _, err := readRecord(record, &e); err != nil {
@@ -114,13 +115,13 @@ func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, ma
 		if e.Kind != event.Position && e.Kind != event.Heartbeat {
 			continue
 		}
-		r := open[e.Device]
+		r := open[tagOf(&e)]
 		if r == nil {
 			r = new(run)
-			open[e.Device] = r
+			open[tagOf(&e)] = r
 		}
 		switch {
-		case everVoided || !repeats(&r.latest, &e):
+		case keptApart || !repeats(&r.latest, &e):
 			end(r)
 			*r = run{}
 		case r.span.Repeats > 1 && !e.Time.After(r.span.Until) && !isCopy(&e, &r.span):
@@ -131,7 +132,7 @@ func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, ma
 			end(r)
 			*r = run{span: e}
 		}
-		if !everVoided {
+		if !keptApart {
 			r.latest = e
 		}
 	}
@@ -141,8 +142,13 @@ func findRuns(ctx context.Context, q querier, feeder Asset, before time.Time, ma
 	return ended, rows.Err()
 }
 
+// tag is what sends a series of states. That of heartbeats is empty.
+type tag struct{ device, phase string }
+
+func tagOf(e *event.Event) tag { return tag{e.Device, e.Phase} }
+
 func repeats(a, b *event.Event) bool {
-	return a.Kind == b.Kind && a.State == b.State && a.Planned == b.Planned && a.Cause == b.Cause && !a.Retained && !b.Retained
+	return a.Kind == b.Kind && a.Phase == b.Phase && a.State == b.State && a.Planned == b.Planned && a.Cause == b.Cause && !a.Retained && !b.Retained
 }
 
 // extend absorbs a repeat into the run's span if it keeps the pace.

@@ -21,24 +21,37 @@ type Entry struct {
 	subject int64
 }
 
-const selectEntries = `SELECT e.id, a.name, a.transformer, e.received_ns, e.record,
+// lagRecord is the record of the lag of the event e, or NULL.
+const lagRecord = "(SELECT record FROM events WHERE id = e.id + 1 AND kind = 127)" // kindLag
+
+const selectEntries = `SELECT e.id, a.name, a.transformer, e.received_ns, e.record, ` + lagRecord + `,
 		(SELECT count(*) % 2 FROM voids WHERE asset = e.asset AND subject = coalesce(v.subject, e.id) AND id > e.id),
 		coalesce(v.subject, e.id)
-	FROM events e JOIN assets a ON a.id = e.asset LEFT JOIN voids v ON v.id = e.id `
+	FROM events e JOIN assets a ON a.id = e.asset LEFT JOIN voids v ON v.id = e.id WHERE e.kind != 127 `
 
 func scanEntry(rows *sql.Rows) (e Entry, err error) {
 	var receivedNS int64
-	var record sql.RawBytes
-	if err := rows.Scan(&e.ID, &e.Of.Name, &e.Of.Transformer, &receivedNS, &record, &e.Voided, &e.subject); err != nil {
+	var record, lagged sql.RawBytes
+	if err := rows.Scan(&e.ID, &e.Of.Name, &e.Of.Transformer, &receivedNS, &record, &lagged, &e.Voided, &e.subject); err != nil {
 		return e, err
 	}
 	e.Asset, e.Received = e.Of.Name, fromNS(receivedNS)
-	_, err = readRecord(record, &e.Event)
+	if _, err = readRecord(record, &e.Event); err == nil && len(lagged) > 0 {
+		var lag event.Event
+		_, err = readRecord(lagged, &lag)
+		e.Lag = lag.Lag
+	}
 	return e, err
 }
 
+// Entry returns the entry with an id.
+func (j *Journal) Entry(ctx context.Context, id int64) (Entry, error) {
+	e, err := findEntry(ctx, j.reader, id)
+	return e, j.fail(err)
+}
+
 func findEntry(ctx context.Context, q querier, id int64) (Entry, error) {
-	found, err := collect(ctx, q, scanEntry, selectEntries+"WHERE e.id = ?", id)
+	found, err := collect(ctx, q, scanEntry, selectEntries+"AND e.id = ?", id)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -63,7 +76,7 @@ func (j *Journal) Entries(ctx context.Context, f Filter) ([]Entry, error) {
 	if f.To.IsZero() {
 		f.To = lastDay
 	}
-	query := selectEntries + "WHERE e.time_ns BETWEEN ? AND ? AND ? IN (0, e.kind)"
+	query := selectEntries + "AND e.time_ns BETWEEN ? AND ? AND ? IN (0, e.kind)"
 	args := []any{clampNS(f.From), clampNS(f.To), int64(f.Kind)}
 	if f.Asset.Name != "" {
 		query += " AND a.transformer = ? AND a.name = ?"
@@ -93,25 +106,15 @@ func (j *Journal) Void(ctx context.Context, id int64, reason string) (target Ent
 	if len(reason) > event.MaxTextBytes {
 		return target, void, fmt.Errorf("the reason is longer than %d bytes", event.MaxTextBytes)
 	}
-	err = j.write(ctx, func(tx *sql.Tx) error {
-		if target, err = findEntry(ctx, tx, id); err != nil {
+	err = j.appendWith(ctx, func(a *appender) error {
+		if target, err = findEntry(ctx, a.tx, id); err != nil {
 			return err
 		}
 		if target.Voided {
 			return fmt.Errorf("event %d is void already", id)
 		}
 		void = event.Event{Kind: event.Void, Asset: target.Asset, Time: time.Now(), Target: id, Cause: reason}
-		a, err := newAppender(ctx, tx, void.Time)
-		if err != nil {
-			return err
-		}
-		if err := a.add(ctx, target.Of, &void); err != nil {
-			return err
-		}
-		if _, err := tx.ExecContext(ctx, "INSERT INTO voids VALUES (?, ?, ?)", void.ID, a.assets[target.Of], target.subject); err != nil {
-			return err
-		}
-		return a.finish(ctx)
+		return a.addVoid(ctx, target.Of, &void, target.subject)
 	})
 	return target, void, err
 }

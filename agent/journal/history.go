@@ -1,9 +1,11 @@
 package journal
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"slices"
+	"sort"
 	"time"
 
 	"gridrel/model/event"
@@ -62,26 +64,32 @@ func scanAsset(rows *sql.Rows) (a Asset, err error) {
 // History appends an asset's events to into, in time order and without their ids.
 // It leaves out void entries and what they retract.
 func (j *Journal) History(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
-	into, err := j.history(ctx, asset, into)
+	into, err := history(ctx, j.selectHistory, asset, into)
 	return into, j.fail(err)
 }
 
-// SQLite joins an asset's records itself, straight from the index: fetching them row by row takes
-// several times as long. Only an asset with void entries pays for the filter.
-const (
-	joinRecords   = "SELECT CAST(group_concat(record) AS BLOB) FROM events WHERE asset = a.id"
-	retracted     = "(SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2)"
-	selectHistory = `SELECT CASE WHEN EXISTS (SELECT 1 FROM voids WHERE asset = a.id)
-			THEN (` + joinRecords + ` AND id NOT IN ` + retracted + `) ELSE (` + joinRecords + `) END,
+// NumberedHistory is History with the ids, which tell the order of arrival and what an amendment refers to.
+func (j *Journal) NumberedHistory(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
+	into, err := history(ctx, j.selectNumbered, asset, into)
+	return into, j.fail(err)
+}
+
+// historyQuery has SQLite join an item for each of an asset's events, straight from the index: fetching them
+// row by row takes several times as long. Only an asset with void entries pays for the filter.
+func historyQuery(item string) string {
+	const retracted = "(SELECT subject FROM voids WHERE asset = a.id GROUP BY subject HAVING count(*) % 2)"
+	join := "SELECT CAST(group_concat(" + item + ") AS BLOB) FROM events WHERE asset = a.id"
+	return `SELECT CASE WHEN EXISTS (SELECT 1 FROM voids WHERE asset = a.id)
+			THEN (` + join + ` AND id NOT IN ` + retracted + `) ELSE (` + join + `) END,
 			(SELECT CAST(group_concat(record) AS BLOB) FROM events WHERE id IN ` + retracted + `)
 		FROM assets a WHERE transformer = ? AND name = ?`
-)
+}
 
-func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) ([]event.Event, error) {
+func history(ctx context.Context, query *sql.Stmt, asset Asset, into []event.Event) ([]event.Event, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	rows, err := j.selectHistory.QueryContext(context.WithoutCancel(ctx), asset.Transformer, asset.Name)
+	rows, err := query.QueryContext(context.WithoutCancel(ctx), asset.Transformer, asset.Name)
 	if err != nil {
 		return nil, err
 	}
@@ -109,19 +117,56 @@ func (j *Journal) history(ctx context.Context, asset Asset, into []event.Event) 
 	return into, nil
 }
 
-// readRecords appends the events of records that group_concat has joined, but for void entries.
-func readRecords(records []byte, asset string, into []event.Event) (_ []event.Event, err error) {
-	for len(records) > 0 {
+// readRecords appends the events of items that group_concat has joined, in the order of their records and
+// without void entries. An item is a record, perhaps followed by its id in digits.
+func readRecords(items []byte, asset string, into []event.Event) ([]event.Event, error) {
+	start, sorted := len(into), true
+	var previous []byte
+	var lags []event.Event
+	for len(items) > 0 {
 		into = append(into, event.Event{})
 		e := &into[len(into)-1]
 		e.Asset = asset
-		if records, err = readRecord(records, e); err != nil {
+		rest, err := readRecord(items, e)
+		if err != nil {
 			return nil, err
 		}
-		records = records[min(1, len(records)):] // SQLite's comma.
-		if e.Kind == event.Void {
+		record := items[:len(items)-len(rest)]
+		sorted, previous = sorted && bytes.Compare(previous, record) <= 0, record
+		for ; len(rest) > 0 && rest[0] != ','; rest = rest[1:] {
+			e.ID = e.ID*10 + int64(rest[0]-'0')
+		}
+		items = rest[min(1, len(rest)):]
+		if e.Kind == kindLag {
+			lags = append(lags, *e)
+		}
+		if e.Kind == event.Void || e.Kind == kindLag {
 			into = into[:len(into)-1]
 		}
 	}
+	// SQLite follows the index today, but promises no order. Checking costs less than ORDER BY.
+	if !sorted {
+		slices.SortFunc(into[start:], compareRecords)
+	}
+	setLags(into[start:], lags)
 	return into, nil
+}
+
+func compareRecords(a, b event.Event) int {
+	if order := a.Time.Compare(b.Time); order != 0 {
+		return order
+	}
+	return bytes.Compare(appendRecord(nil, &a), appendRecord(nil, &b))
+}
+
+// setLags gives each lag to its event, unless that was voided.
+func setLags(history, lags []event.Event) {
+	for _, lag := range lags {
+		i := sort.Search(len(history), func(i int) bool { return !history[i].Time.Before(lag.Time) })
+		for ; i < len(history) && history[i].Time.Equal(lag.Time); i++ {
+			if checksumOf(appendRecord(nil, &history[i])) == lag.Target {
+				history[i].Lag = lag.Lag
+			}
+		}
+	}
 }

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"modernc.org/sqlite"
@@ -19,10 +20,15 @@ import (
 )
 
 const (
-	// Format is the version of the file's layout that this release writes.
+	// Format is the first version of the file's layout.
+	//
+	// Deprecated: Newer layouts exist. Open reads them all, and refuses one that is too new.
 	Format = 1
 	// FileName is the journal's name in the data folder.
 	FileName = "journal.db"
+
+	// currentFormat is the layout that this release writes.
+	currentFormat = 2
 
 	applicationID = 0x47524c4a // "GRLJ"
 	// Up to this size Open checks every page. Beyond it that would delay the start,
@@ -39,14 +45,18 @@ var schema embed.FS
 // Journal is an open journal. It is safe for concurrent use, also by several processes.
 type Journal struct {
 	path    string
+	file    fs.FileInfo
 	created time.Time
+	// outdated is set until the file is known to have the current format.
+	outdated atomic.Bool
 	// reader cannot write, and writer connects on first use, so a refused file stays as it was.
 	reader, writer *sql.DB
-	// selectHistory is prepared once, as parsing it would cost as much as running it for a feeder.
-	selectHistory *sql.Stmt
+	// These are prepared once, as parsing one would cost as much as running it for a feeder.
+	selectHistory, selectNumbered *sql.Stmt
 }
 
 // Open opens the journal in dir, and creates both, private to their owner, if they are missing.
+// One of an older format is read as it is, and migrated by the first write.
 // A damaged file, or one of a newer format, is refused and left untouched.
 func Open(ctx context.Context, dir string) (*Journal, error) {
 	path := filepath.Join(dir, FileName)
@@ -64,7 +74,7 @@ func OpenFile(ctx context.Context, path string) (*Journal, error) {
 	if err != nil {
 		return nil, fmt.Errorf("journal: %w", err)
 	}
-	j := &Journal{path: path}
+	j := &Journal{path: path, file: info}
 	if j.reader, err = connect(path, "mode=ro"); err != nil {
 		return nil, err
 	}
@@ -78,13 +88,19 @@ func OpenFile(ctx context.Context, path string) (*Journal, error) {
 		err = j.checkPages(ctx)
 	}
 	if err == nil {
-		j.selectHistory, err = j.reader.PrepareContext(ctx, selectHistory)
-		err = j.fail(err)
+		err = j.fail(j.prepare(ctx))
 	}
 	if err != nil {
 		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
+}
+
+func (j *Journal) prepare(ctx context.Context) (err error) {
+	if j.selectHistory, err = j.reader.PrepareContext(ctx, historyQuery("record")); err == nil {
+		j.selectNumbered, err = j.reader.PrepareContext(ctx, historyQuery("record || id"))
+	}
+	return err
 }
 
 func connect(path, options string) (*sql.DB, error) {
@@ -114,7 +130,7 @@ func create(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	script := fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d;\n", applicationID, Format)
+	script := fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d;\n", applicationID, currentFormat)
 	for _, name := range files {
 		text, err := schema.ReadFile(name)
 		if err != nil {
@@ -140,13 +156,14 @@ func (j *Journal) identify(ctx context.Context) error {
 		return j.fail(err)
 	case application != applicationID || format < 1:
 		return j.fail(fmt.Errorf("%w, or is another program's file", ErrDamaged))
-	case format > Format:
-		return j.fail(fmt.Errorf("its format, %d, is newer than this release's, %d: upgrade gridrel", format, Format))
+	case format > currentFormat:
+		return j.fail(fmt.Errorf("its format, %d, is newer than this release's, %d: upgrade gridrel", format, currentFormat))
 	}
 	if err := j.reader.QueryRowContext(ctx, "SELECT created_ns FROM journal").Scan(&createdNS); err != nil {
 		return j.fail(err)
 	}
 	j.created = fromNS(createdNS)
+	j.outdated.Store(format < currentFormat)
 	return nil
 }
 
@@ -164,25 +181,71 @@ func (j *Journal) checkPages(ctx context.Context) error {
 // Created returns when the journal was made.
 func (j *Journal) Created() time.Time { return j.created }
 
+// Present returns an error if the file was deleted or replaced since it was opened: what is written then is lost.
+func (j *Journal) Present() error { return j.fail(j.present()) }
+
+func (j *Journal) present() error {
+	info, err := os.Stat(j.path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(info, j.file) {
+		return errors.New("the file was deleted or replaced while in use; stop gridrel, put it back or restore a backup, and start again")
+	}
+	return err
+}
+
 // Close releases the file.
 func (j *Journal) Close() error {
 	// The writer goes last: only it can fold the write-ahead log back into the file.
-	return errors.Join(j.reader.Close(), j.writer.Close())
+	return errors.Join(j.reader.Close(), j.keepSideFiles(), j.writer.Close())
+}
+
+// keepSideFiles stops SQLite from deleting its two side files, which it could not make again on a full disk.
+func (j *Journal) keepSideFiles() error {
+	if j.writer.Stats().Idle == 0 {
+		return nil
+	}
+	conn, err := j.writer.Conn(context.Background())
+	if err != nil {
+		return err
+	}
+	return errors.Join(conn.Raw(func(c any) (err error) {
+		if file, ok := c.(sqlite.FileControl); ok {
+			_, err = file.FileControlPersistWAL("main", 1)
+		}
+		return err
+	}), conn.Close())
 }
 
 // write runs body in a transaction, and returns once that is on disk.
 func (j *Journal) write(ctx context.Context, body func(*sql.Tx) error) error {
+	if err := j.Present(); err != nil {
+		return err
+	}
 	tx, err := j.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return j.fail(err)
 	}
-	if err = body(tx); err == nil {
+	if err = j.migrate(ctx, tx); err == nil {
+		err = body(tx)
+	}
+	if err == nil {
 		err = tx.Commit()
 	}
 	if err != nil {
-		_ = tx.Rollback() // SQLite has often rolled back already; err is the news.
+		_ = tx.Rollback() // SQLite has often rolled back already, so only err matters.
+		return j.fail(err)
 	}
-	return j.fail(err)
+	j.outdated.Store(false)
+	return j.Present()
+}
+
+// migrate brings the file to the current format, in the transaction of the first write: a kill leaves both or
+// neither. Format 2 only adds to what a record can hold, so no row changes.
+func (j *Journal) migrate(ctx context.Context, tx *sql.Tx) error {
+	if !j.outdated.Load() {
+		return nil
+	}
+	_, err := tx.ExecContext(ctx, fmt.Sprint("PRAGMA user_version = ", currentFormat))
+	return err
 }
 
 // querier is the read pool or a transaction.
@@ -214,8 +277,8 @@ func (j *Journal) fail(err error) error {
 	if err == nil {
 		return nil
 	}
-	if fault := (*sqlite.Error)(nil); errors.As(err, &fault) {
-		switch fault.Code() & 0xff {
+	if sqliteErr := (*sqlite.Error)(nil); errors.As(err, &sqliteErr) {
+		switch sqliteErr.Code() & 0xff {
 		case sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB:
 			err = fmt.Errorf("%w: %w", ErrDamaged, err)
 		case sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN:

@@ -185,7 +185,7 @@ func TestBadFilesAreRefusedAndLeftUntouched(t *testing.T) {
 		"cut short":    {good[:len(good)/2], "damaged"},
 		"zeroed page":  {with(len(good)-8192, make([]byte, 4096)...), "damaged"},
 		"one byte":     {with(bytes.LastIndex(good, []byte("R-marker")), 'S'), "damaged"},
-		"newer format": {with(63, Format+1), "newer than this release"},
+		"newer format": {with(63, currentFormat+1), "newer than this release"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), FileName)

@@ -1,4 +1,4 @@
--- Format 1: what is on its way to InfluxDB. Nothing here is a source of figures.
+-- What is on its way to InfluxDB. Nothing here is a source of figures.
 -- With all three tables emptied, every sample and outage is written again.
 
 -- At most one row.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 	"time"
 
 	"gridrel/model/dga"
@@ -15,12 +16,16 @@ import (
 // repeats are found; records sort by time, and can be told apart when joined end to end.
 //
 //	time    8 bytes, big-endian
-//	length  2 bytes, big-endian: that of the body
+//	length  2 bytes, big-endian: that of the body; or longBody, and then the length in 4 bytes
 //	body    the kind, then its fields as appendBody writes them
 //	CRC-32C 4 bytes, big-endian, of all the above
+//
+// An event that format 1 could hold has the same record in format 2, so old events are still found as repeats.
 const (
-	headBytes = 10
+	timeBytes = 8
+	headBytes = timeBytes + 2
 	sumBytes  = 4
+	longBody  = math.MaxUint16
 )
 
 const (
@@ -29,7 +34,12 @@ const (
 	flagDateOnly
 	flagResetsGases
 	flagUntil
+	flagFormat2
 )
+
+// kindLag marks the journal's own record of an event's Lag, which must not tell the event from its repeats.
+// It has the event's time and the next id. Read as an event, it has Lag, and the event's checksum in Target.
+const kindLag event.Kind = 127
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -37,38 +47,64 @@ func appendRecord(b []byte, e *event.Event) []byte {
 	start := len(b)
 	b = binary.BigEndian.AppendUint64(b, uint64(e.Time.UnixNano()))
 	b = appendBody(append(b, 0, 0, byte(e.Kind)), e)
-	binary.BigEndian.PutUint16(b[start+8:], uint16(len(b)-start-headBytes))
+	length := len(b) - start - headBytes
+	binary.BigEndian.PutUint16(b[start+timeBytes:], uint16(min(length, longBody)))
+	if length >= longBody {
+		b = slices.Insert(b, start+headBytes, binary.BigEndian.AppendUint32(nil, uint32(length))...)
+	}
 	return binary.BigEndian.AppendUint32(b, crc32.Checksum(b[start:], castagnoli))
 }
 
+func checksumOf(record []byte) int64 {
+	return int64(binary.BigEndian.Uint32(record[len(record)-sumBytes:]))
+}
+
 func appendBody(b []byte, e *event.Event) []byte {
-	if e.Kind == event.Gas {
+	switch e.Kind {
+	case event.Gas:
 		b = binary.AppendUvarint(append(b, byte(e.Source)), uint64(e.Gather))
 		return appendGases(b, &e.Gases)
+	case kindLag:
+		return binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.Target)), uint64(e.Lag))
 	}
-	var flags byte
-	// Only an outage is the less for having a date alone: other events must equal their copies sent by MQTT.
-	for i, set := range [...]bool{e.Planned, e.Retained, e.DateOnly && e.Kind == event.Outage, e.ResetsGases, !e.Until.IsZero()} {
-		if set {
-			flags |= 1 << i
-		}
-	}
-	b = append(b, flags, byte(e.State))
+	format2 := e.Kind > event.Void || e.Stated != 0 || e.Ref != "" || e.Phase != ""
+	// Store DateOnly only for outages, so that imported and MQTT copies are equal.
+	flags := flagsOf(e.Planned, e.Retained, e.DateOnly && e.Kind == event.Outage, e.ResetsGases, !e.Until.IsZero(), format2)
+	b = append(b, byte(flags), byte(e.State))
 	if flags&flagUntil != 0 {
 		b = binary.AppendUvarint(b, uint64(e.Until.Sub(e.Time)))
 	}
 	number, text := int64(e.Repeats), e.Cause
 	switch e.Kind {
-	case event.Outage:
+	case event.Outage, event.Amendment, event.Closing:
 		number = int64(e.Ordinal)
 	case event.Void:
 		number = e.Target
 	case event.Maintenance:
 		text = e.Work
 	}
-	b = binary.AppendUvarint(b, uint64(number))
-	b = append(binary.AppendUvarint(b, uint64(len(e.Device))), e.Device...)
+	b = appendText(binary.AppendUvarint(b, uint64(number)), e.Device)
+	if format2 {
+		b = appendFormat2(b, e)
+	}
 	return append(b, text...)
+}
+
+func appendFormat2(b []byte, e *event.Event) []byte {
+	b = appendText(appendText(append(b, byte(e.Stated)), e.Ref), e.Phase)
+	if e.Stated.Has(event.FieldCustomers) {
+		b = binary.AppendUvarint(b, uint64(e.Customers))
+	}
+	if e.Stated.Has(event.FieldCustomerMinutes) {
+		b = appendFloat(b, e.CustomerMinutes)
+	}
+	if e.Kind > event.Void {
+		b = appendText(binary.AppendUvarint(b, uint64(e.Target)), e.Work)
+	}
+	if e.Kind == event.Closing {
+		b = appendBooks(b, e.Books)
+	}
+	return b
 }
 
 // The tag of a gas. From tagHundredths up, it is the reading itself, which most readings fit exactly.
@@ -90,7 +126,7 @@ func appendGases(b []byte, gases *dga.Gases) []byte {
 		case hundredths >= 0 && hundredths < 1<<40 && hundredths/100 == ppm:
 			b = binary.AppendUvarint(b, tagHundredths+uint64(hundredths))
 		default:
-			b = binary.BigEndian.AppendUint64(append(b, tagFloat), math.Float64bits(ppm))
+			b = appendFloat(append(b, tagFloat), ppm)
 		}
 	}
 	return b
@@ -100,21 +136,31 @@ var errRecord = fmt.Errorf("%w: an event fails its checksum", ErrDamaged)
 
 // readRecord fills e from the first record of b, and returns what follows it.
 func readRecord(b []byte, e *event.Event) (rest []byte, err error) {
-	if len(b) < headBytes {
+	if len(b) < headBytes+sumBytes {
 		return nil, errRecord
 	}
-	end := headBytes + int(binary.BigEndian.Uint16(b[8:]))
-	if len(b) < end+sumBytes || crc32.Checksum(b[:end], castagnoli) != binary.BigEndian.Uint32(b[end:]) {
+	start, length := uint64(headBytes), uint64(binary.BigEndian.Uint16(b[timeBytes:]))
+	if length == longBody {
+		start, length = headBytes+4, uint64(binary.BigEndian.Uint32(b[headBytes:]))
+	}
+	end := start + length
+	if uint64(len(b)) < end+sumBytes || crc32.Checksum(b[:end], castagnoli) != binary.BigEndian.Uint32(b[end:]) {
 		return nil, errRecord
 	}
 	e.Time = fromNS(int64(binary.BigEndian.Uint64(b)))
-	body := fields{rest: b[headBytes:end]}
-	if e.Kind = event.Kind(body.number()); e.Kind == event.Gas {
+	body := fields{rest: b[start:end]}
+	e.Kind = event.Kind(body.number())
+	switch {
+	case e.Kind == event.Gas:
 		body.readGas(e)
-	} else {
+	case e.Kind == kindLag:
+		e.Target, e.Lag = int64(body.number()), time.Duration(body.number())
+	case e.Kind < event.Position || e.Kind > event.Closing:
+		return nil, errRecord
+	default:
 		body.readOther(e)
 	}
-	if body.short || e.Kind < event.Position || e.Kind > event.Void || e.State > event.Lockout {
+	if body.short || e.State > event.Lockout {
 		return nil, errRecord
 	}
 	return b[end+sumBytes:], nil
@@ -177,17 +223,36 @@ func (f *fields) readOther(e *event.Event) {
 		e.Until = e.Time.Add(time.Duration(f.number()))
 	}
 	switch number := f.number(); e.Kind {
-	case event.Outage:
+	case event.Outage, event.Amendment, event.Closing:
 		e.Ordinal = int(number)
 	case event.Void:
 		e.Target = int64(number)
 	default:
 		e.Repeats = int(number)
 	}
-	e.Device = string(f.bytes(f.number()))
+	e.Device = f.text()
+	if flags&flagFormat2 != 0 {
+		f.readFormat2(e)
+	}
 	if e.Kind == event.Maintenance {
 		e.Work = string(f.rest)
 	} else {
 		e.Cause = string(f.rest)
+	}
+}
+
+func (f *fields) readFormat2(e *event.Event) {
+	e.Stated, e.Ref, e.Phase = event.Fields(f.number()), f.text(), f.text()
+	if e.Stated.Has(event.FieldCustomers) {
+		e.Customers = int(f.number())
+	}
+	if e.Stated.Has(event.FieldCustomerMinutes) {
+		e.CustomerMinutes = f.float()
+	}
+	if e.Kind > event.Void {
+		e.Target, e.Work = int64(f.number()), f.text()
+	}
+	if e.Kind == event.Closing {
+		e.Books = f.readBooks()
 	}
 }

@@ -23,13 +23,13 @@ func withoutVoidRepeats(history, voided []event.Event) []event.Event {
 // device arrived late and falls among them: the one just before it, and the one that ends it.
 func resumeRepeats(history []event.Event) []event.Event {
 	var resumed []event.Event
-	var spans map[string]*event.Event
+	var spans map[tag]*event.Event
 	for i := range history {
 		e := &history[i]
 		if e.Kind != event.Position {
 			continue
 		}
-		s := spans[e.Device]
+		s := spans[tagOf(e)]
 		if s != nil && !e.Time.After(s.Until) && !repeats(s, e) {
 			step := max(pace(s), 1)
 			previous := s.Time.Add(e.Time.Sub(s.Time) / step * step)
@@ -44,9 +44,9 @@ func resumeRepeats(history []event.Event) []event.Event {
 		}
 		if e.Repeats > 1 && (s == nil || e.Until.After(s.Until)) {
 			if spans == nil {
-				spans = map[string]*event.Event{}
+				spans = map[tag]*event.Event{}
 			}
-			spans[e.Device] = e
+			spans[tagOf(e)] = e
 		}
 	}
 	return resumed

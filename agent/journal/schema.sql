@@ -1,4 +1,4 @@
--- Format 1. Times are nanoseconds since 1970, UTC.
+-- Formats 1 and 2, which differ only in what a record can hold. Times are nanoseconds since 1970, UTC.
 
 -- One row.
 CREATE TABLE journal (
