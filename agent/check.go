@@ -31,6 +31,14 @@ func Check(cfg *config.Config) (*Checked, error) {
 // Networks returns this agent's share of the networks.
 func (c *Checked) Networks() []*network.Network { return c.loaded.Networks }
 
+// CurrentName returns the present names of a feeder and of one of its devices, by the settings' aliases.
+func (c *Checked) CurrentName(feeder, device string) (string, string) {
+	return c.loaded.CurrentName(feeder, device)
+}
+
+// Elsewhere reports whether a feeder of the networks is in another agent's share.
+func (c *Checked) Elsewhere(feeder string) bool { return c.loaded.Elsewhere(feeder) }
+
 // Open opens the journal, which it creates if there is none.
 func (c *Checked) Open(ctx context.Context) (*Fleet, error) {
 	j, err := journal.Open(ctx, c.loaded.Config.DataDir)

@@ -31,16 +31,13 @@ func (f *Fleet) Import(ctx context.Context, events []event.Event, progress func(
 	events = f.fleet.Share(events)
 	result.OtherShards -= countRows(events)
 	now := time.Now()
-	unknown := map[string]bool{}
 	for i := range events {
 		e := &events[i]
 		if err := e.Validate(now); err != nil {
 			return result, fmt.Errorf("%s of %q: %w", e.Kind, e.Asset, err)
 		}
-		if name := f.fleet.UnknownName(e); name != "" && !unknown[name] {
-			unknown[name], result.Unknown = true, append(result.Unknown, name)
-		}
 	}
+	result.Unknown = f.unknownNames(events)
 	// A span counts as watched, so it goes in only after the outages that it vouches for.
 	var coverage []event.Event
 	events = slices.DeleteFunc(events, func(e event.Event) bool {
@@ -77,8 +74,8 @@ func countRows(events []event.Event) (n int) {
 	return n
 }
 
-// ImportJournal copies the history of this agent's assets from another agent's journal or backup.
-// Voided events stay behind, and the other's gaps come along for each feeder.
+// ImportJournal copies the history of this agent's assets from another agent's journal or backup, with its
+// voids, amendments and closed periods. The other's gaps come along for each feeder.
 func (f *Fleet) ImportJournal(ctx context.Context, from *journal.Journal) (Imported, error) {
 	total := Imported{Unknown: []string{}}
 	assets, err := from.Assets(ctx, 0, math.MaxInt)
@@ -93,21 +90,39 @@ func (f *Fleet) ImportJournal(ctx context.Context, from *journal.Journal) (Impor
 		if a.Name == "" {
 			continue
 		}
-		events, err := from.History(ctx, a, nil)
-		if err != nil {
-			return total, err
-		}
-		for i := 0; i < len(gaps) && !a.Transformer; i++ {
-			events = append(events, gaps[i])
-			events[len(events)-1].Asset = a.Name
-		}
-		part, err := f.Import(ctx, events, nil)
+		part, err := f.importAsset(ctx, from, a, gaps)
 		total.Add(part)
 		if err != nil {
 			return total, err
 		}
 	}
 	return total, nil
+}
+
+func (f *Fleet) importAsset(ctx context.Context, from *journal.Journal, a journal.Asset, gaps []event.Event) (result Imported, err error) {
+	events, err := from.History(ctx, a, nil)
+	if err != nil || !f.fleet.Owns(a) {
+		return Imported{OtherShards: countRows(events)}, err
+	}
+	result.Unknown = f.unknownNames(events)
+	result.Stored, result.Duplicates, err = f.fleet.Journal.Merge(ctx, from, a)
+	if err != nil || a.Transformer || len(gaps) == 0 {
+		return result, err
+	}
+	for i := range gaps {
+		gaps[i].Asset = a.Name
+	}
+	return result, f.fleet.Journal.Append(ctx, gaps)
+}
+
+func (f *Fleet) unknownNames(events []event.Event) []string {
+	names, seen := []string{}, map[string]bool{"": true}
+	for i := range events {
+		if name := f.fleet.UnknownName(&events[i]); !seen[name] {
+			seen[name], names = true, append(names, name)
+		}
+	}
+	return names
 }
 
 // Add sums two results.

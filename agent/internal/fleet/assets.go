@@ -48,7 +48,8 @@ func (l *AssetList) Update(ctx context.Context, j *journal.Journal) error {
 }
 
 func (l *AssetList) admit(a journal.Asset) {
-	if l.listed[a] || a.Name == "" || !l.loaded.owns(a) {
+	a = l.loaded.Current(a)
+	if l.listed[a] || a.Name == "" || !l.loaded.Owns(a) {
 		return
 	}
 	_, inSettings := l.loaded.units[a.Name]

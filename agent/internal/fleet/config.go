@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,6 +25,7 @@ type LoadedConfig struct {
 	Feeders   map[string]*Feeder
 	elsewhere map[string]bool
 	Customers int
+	aliases   aliases
 	units     map[string]markov.Options
 	// Notes say what the readers of the networks assumed.
 	Notes []string
@@ -53,9 +55,16 @@ func Load(cfg *config.Config) (_ *LoadedConfig, err error) {
 	for _, f := range cfg.Feeders {
 		if own := c.Feeders[f.ID]; own != nil {
 			own.Limits = f.Limits
+			own.Network.Area = cmp.Or(f.Area, own.Network.Area)
+			if since := f.Since.In(cfg.Timezone.Location()); !since.IsZero() {
+				own.Network.Since = since
+			}
 		} else if allRead && fileOf[f.ID] == "" {
 			errs = append(errs, fmt.Errorf("%s: feeders: %q is in no network", cfg.File, f.ID))
 		}
+	}
+	if allRead {
+		errs = append(errs, c.loadAliases(), c.checkAreas())
 	}
 	for _, t := range cfg.Transformers {
 		c.units[t.ID] = t.Options
@@ -63,8 +72,24 @@ func Load(cfg *config.Config) (_ *LoadedConfig, err error) {
 	return c, errors.Join(errs...)
 }
 
+// checkAreas refuses limits for an area that no feeder is in. A shard cannot tell, as it has only some feeders.
+func (c *LoadedConfig) checkAreas() error {
+	areas := map[string]bool{}
+	for _, f := range c.Feeders {
+		areas[f.Network.Area] = true
+	}
+	var errs []error
+	for _, a := range c.Config.Areas {
+		if !areas[a.ID] && len(c.elsewhere) == 0 {
+			errs = append(errs, fmt.Errorf("%s: areas: no feeder is in %q", c.Config.File, a.ID))
+		}
+	}
+	return errors.Join(errs...)
+}
+
 // addNetwork reads one file. fileOf holds the file of each feeder so far.
 func (c *LoadedConfig) addNetwork(entry config.Network, catalogue network.Catalogue, fileOf map[string]string) error {
+	entry.Reading.Location = c.Config.Timezone.Location()
 	n, warnings, err := table.ReadNetwork(entry.File, entry.Reading, network.Options{Catalogue: catalogue, AllowLoops: entry.Method == "cutset"})
 	if c.Notes = append(c.Notes, warnings...); err != nil {
 		return err
@@ -131,22 +156,20 @@ func (c *LoadedConfig) shareOf(n *network.Network) (*network.Network, error) {
 	case len(n.Feeders):
 		return nil, nil
 	}
-	own := network.NewBuilder(network.Options{File: n.File, Catalogue: n.Catalogue, AllowLoops: n.Meshed()})
-	for row := range n.Rows() {
-		if !c.elsewhere[row.Feeder] {
-			own.Add(row)
-		}
-	}
-	return own.Build()
+	return n.Subset(func(f *network.Feeder) bool { return !c.elsewhere[f.ID] })
 }
 
-// owns reports whether an asset is in this agent's share.
-func (c *LoadedConfig) owns(a journal.Asset) bool {
+// Owns reports whether an asset is in this agent's share.
+func (c *LoadedConfig) Owns(a journal.Asset) bool {
+	a = c.Current(a)
 	if !a.Transformer && (a.Name == "" || c.Feeders[a.Name] != nil) {
 		return true
 	}
 	return (a.Transformer || !c.elsewhere[a.Name]) && c.Config.Shard.Owns(a.Name)
 }
+
+// Elsewhere reports whether a feeder of the networks is in another agent's share.
+func (c *LoadedConfig) Elsewhere(feeder string) bool { return c.elsewhere[feeder] }
 
 // Share returns the events that are this agent's, in the memory of the argument.
 func (c *LoadedConfig) Share(events []event.Event) []event.Event {
@@ -154,7 +177,7 @@ func (c *LoadedConfig) Share(events []event.Event) []event.Event {
 		return events
 	}
 	return slices.DeleteFunc(events, func(e event.Event) bool {
-		return !c.owns(journal.AssetOf(&e))
+		return !c.Owns(journal.AssetOf(&e))
 	})
 }
 
@@ -165,16 +188,17 @@ func (c *LoadedConfig) transformerOptions(transformer string) markov.Options {
 	return c.Config.TransformerDefaults
 }
 
-// UnknownName returns what an event names that no network has, or "".
+// UnknownName returns what an event names that no network has, or "". A row with its own customers needs no known device.
 func (c *LoadedConfig) UnknownName(e *event.Event) string {
 	if e.Kind.OfTransformer() || e.Asset == "" {
 		return ""
 	}
-	feeder := c.Feeders[e.Asset]
+	name, device := c.CurrentName(e.Asset, e.Device)
+	feeder := c.Feeders[name]
 	if feeder == nil {
 		return e.Asset
 	}
-	if _, found := feeder.Network.Find(e.Device); e.Device != "" && !found {
+	if _, found := feeder.Network.Find(device); device != "" && !found && !e.Stated.Has(event.FieldCustomers) {
 		return e.Asset + "/" + e.Device
 	}
 	return ""
