@@ -30,9 +30,12 @@ type Config struct {
 	// ObservedSince is since when every trip has reached gridrel. Unset, it is the journal's creation.
 	ObservedSince LocalTime `yaml:"observed_since"`
 	// MaxSilence is the longest gap between a feeder's messages that counts as watched, or 0 for any.
-	MaxSilence time.Duration `yaml:"max_silence"`
-	Rates      rates.Options `yaml:"rates"`
-	Limits     rates.Limits  `yaml:"limits"`
+	MaxSilence time.Duration  `yaml:"max_silence"`
+	Rates      rates.Options  `yaml:"rates"`
+	Forecast   rates.Forecast `yaml:"forecast"`
+	// NotLearnedCauses are causes, such as load shedding, whose outages are observed but change no rate.
+	NotLearnedCauses []string     `yaml:"not_learned_causes"`
+	Limits           rates.Limits `yaml:"limits"`
 	// Feeders, Areas and System start from Limits, and Transformers from TransformerDefaults.
 	Areas               []Area         `yaml:"areas"`
 	System              System         `yaml:"system"`
@@ -121,6 +124,7 @@ func defaults() Config {
 		MQTT:                mqtt.DefaultConfig(),
 		InfluxDB:            influx.DefaultConfig(),
 		Rates:               rates.DefaultOptions(),
+		Forecast:            rates.DefaultForecast(),
 		Limits:              rates.DefaultLimits(),
 		System:              System{Limits: rates.DefaultLimits()},
 		TransformerDefaults: markov.DefaultOptions(),

@@ -52,6 +52,9 @@ func parse(path string) (*yaml.Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("settings: %w", err)
 	}
+	if err := checkEncoding(text); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	var document, another yaml.Node
 	stream := yaml.NewDecoder(bytes.NewReader(text))
 	if err := stream.Decode(&document); errors.Is(err, io.EOF) {
@@ -98,6 +101,7 @@ func (c *Config) validate(d *decoder) {
 	d.check("mqtt", c.MQTT.Validate())
 	d.check("influxdb", c.InfluxDB.Validate())
 	d.check("rates", c.Rates.Validate())
+	d.check("forecast", c.Forecast.Validate())
 	d.check("shard", c.Shard.validate())
 	for i, n := range c.Networks {
 		key := fmt.Sprintf("networks[%d]", i)

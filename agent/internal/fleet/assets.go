@@ -3,6 +3,7 @@ package fleet
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"gridrel/agent/journal"
@@ -74,3 +75,11 @@ func (l *AssetList) admit(a journal.Asset) {
 
 // Has reports whether an asset is assessed.
 func (l *AssetList) Has(a journal.Asset) bool { return l.listed[a] }
+
+// Departed returns the feeders of this agent's share that are in the journal and in no network.
+func (f *Fleet) Departed(ctx context.Context) ([]journal.Asset, error) {
+	assets, err := f.Journal.Assets(ctx, 0, math.MaxInt)
+	return slices.DeleteFunc(assets, func(a journal.Asset) bool {
+		return a.Transformer || a.Name == "" || f.Feeders[f.Current(a).Name] != nil || !f.Owns(a)
+	}), err
+}

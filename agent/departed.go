@@ -1,0 +1,31 @@
+package agent
+
+import (
+	"context"
+	"slices"
+
+	"gridrel/model/event"
+)
+
+// Departed calls each with the history of every feeder that the journal has outages, states or closed periods for,
+// and that is in no network. Only its closed periods are in any index.
+func (f *Fleet) Departed(ctx context.Context, each func(id string, events []event.Event) error) error {
+	feeders, err := f.fleet.Departed(ctx)
+	if err != nil {
+		return err
+	}
+	for _, a := range feeders {
+		events, err := f.fleet.History(ctx, a, nil)
+		if err == nil && slices.ContainsFunc(events, tellsOfSupply) {
+			err = each(a.Name, events)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func tellsOfSupply(e event.Event) bool {
+	return e.Kind == event.Position || e.Kind == event.Outage || e.Kind == event.Closing
+}
