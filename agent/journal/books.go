@@ -14,11 +14,16 @@ func appendBooks(b []byte, books *event.Books) []byte {
 	b = appendText(appendText(b, books.Timezone), books.Area)
 	b = binary.AppendUvarint(b, uint64(books.Customers))
 	b = appendList(appendList(b, books.Segments), books.MajorDays)
+	b = binary.AppendUvarint(b, flagsOf(books.HasLoad, books.IncludePlanned))
+	b = binary.AppendUvarint(b, uint64(len(books.Watched)))
+	for _, w := range books.Watched {
+		b = appendFloat(appendTime(appendTime(b, w.From), w.Before), w.Share)
+	}
 	b = binary.AppendUvarint(b, uint64(len(books.Outages)))
 	for i := range books.Outages {
 		o := &books.Outages[i]
-		b = binary.AppendUvarint(b, flagsOf(o.DurationSeconds != nil, o.CustomerHours != nil,
-			o.Sustained, o.Planned, o.DateOnly, o.EndedUnseen, o.Logged, o.Live, o.Amended, o.NotLearned))
+		b = binary.AppendUvarint(b, flagsOf(o.DurationSeconds != nil, o.CustomerHours != nil, o.EnergyKWh != nil,
+			o.Sustained, o.Planned, o.DateOnly, o.EndedUnseen, o.Logged, o.Live, o.Amended, o.NotLearned, o.Stated, o.Unlisted))
 		for _, text := range [...]string{o.ID, o.Device, o.DeviceFeeder, o.Cause} {
 			b = appendText(b, text)
 		}
@@ -26,7 +31,7 @@ func appendBooks(b []byte, books *event.Books) []byte {
 		for _, n := range [...]int{int(o.Day), o.Opening, o.Customers, o.CustomerOperations} {
 			b = binary.AppendUvarint(b, uint64(n))
 		}
-		for _, v := range [...]*float64{o.DurationSeconds, o.CustomerHours} {
+		for _, v := range [...]*float64{o.DurationSeconds, o.CustomerHours, o.EnergyKWh} {
 			if v != nil {
 				b = appendFloat(b, *v)
 			}
@@ -41,14 +46,18 @@ func (f *fields) readBooks() *event.Books {
 		From: f.time(), Since: f.time(), Timezone: f.text(), Area: f.text(), Customers: int(f.number()),
 		Segments: readList[int](f), MajorDays: readList[int32](f),
 	}
+	setFlags(f.number(), &books.HasLoad, &books.IncludePlanned)
+	for range f.count() {
+		books.Watched = append(books.Watched, event.WatchedSpan{From: f.time(), Before: f.time(), Share: f.float()})
+	}
 	if n := f.count(); n > 0 {
 		books.Outages = make([]event.KeptOutage, n)
 	}
 	for i := range books.Outages {
 		o := &books.Outages[i]
-		var hasDuration, hasHours bool
-		setFlags(f.number(), &hasDuration, &hasHours,
-			&o.Sustained, &o.Planned, &o.DateOnly, &o.EndedUnseen, &o.Logged, &o.Live, &o.Amended, &o.NotLearned)
+		var hasDuration, hasHours, hasEnergy bool
+		setFlags(f.number(), &hasDuration, &hasHours, &hasEnergy,
+			&o.Sustained, &o.Planned, &o.DateOnly, &o.EndedUnseen, &o.Logged, &o.Live, &o.Amended, &o.NotLearned, &o.Stated, &o.Unlisted)
 		o.ID, o.Device, o.DeviceFeeder, o.Cause = f.text(), f.text(), f.text(), f.text()
 		o.Start = f.time()
 		o.Day, o.Opening, o.Customers, o.CustomerOperations = int32(f.number()), int(f.number()), int(f.number()), int(f.number())
@@ -57,6 +66,9 @@ func (f *fields) readBooks() *event.Books {
 		}
 		if hasHours {
 			o.CustomerHours = new(f.float())
+		}
+		if hasEnergy {
+			o.EnergyKWh = new(f.float())
 		}
 		o.Segments = readList[int32](f)
 	}

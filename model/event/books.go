@@ -14,6 +14,10 @@ type Books struct {
 	Area     string
 	// Customers is the number served.
 	Customers int
+	// HasLoad says that the loads were known, and IncludePlanned that planned outages counted in the indices.
+	HasLoad, IncludePlanned bool
+	// Watched lists, in order, the parts of the period for which the outages were known.
+	Watched []WatchedSpan
 	// Segments holds the customers of each part of the feeder that lost supply as a whole. CAIFI and CEMI need it.
 	Segments []int
 	// MajorDays are the period's major event days, numbered as outage.Day.
@@ -22,18 +26,25 @@ type Books struct {
 	Outages []KeptOutage
 }
 
+// WatchedSpan is a time of which a Share, above 0 and up to 1, was watched. Shares are exact for whole days.
+type WatchedSpan struct {
+	From, Before time.Time
+	Share        float64
+}
+
 // KeptOutage is an outage or a momentary event of a closed period. Its fields are those of outage.Outage.
 type KeptOutage struct {
 	ID, Device, DeviceFeeder, Cause string
 	Start                           time.Time
 	Day                             int32
 	Opening                         int
-	// DurationSeconds and CustomerHours are nil if they are unknown.
-	DurationSeconds, CustomerHours *float64
-	Customers, CustomerOperations  int
+	// DurationSeconds, CustomerHours and EnergyKWh are nil if they are unknown.
+	DurationSeconds, CustomerHours, EnergyKWh *float64
+	Customers, CustomerOperations             int
 
 	Sustained, Planned, DateOnly, EndedUnseen bool
 	Logged, Live, Amended, NotLearned         bool
+	Stated, Unlisted                          bool
 	// Segments indexes those of the Books that it interrupted. It is empty if a log gave only their number.
 	Segments []int32
 }
