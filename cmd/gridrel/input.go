@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -34,7 +37,7 @@ const (
 type inputFlags struct {
 	kinds               inputs
 	options             table.Options
-	columns             []string
+	columns, words      []string
 	timezone, catalogue string
 	from, to            config.LocalTime
 
@@ -44,6 +47,10 @@ type inputFlags struct {
 	now time.Time
 	// networks are those whose names the logs and tasks use. Each that is read is added.
 	networks []*network.Network
+	// alias, if set, gives the present names of a feeder and a device that were renamed.
+	alias func(feeder, device string) (string, string)
+	// elsewhere, if set, reports whether a feeder belongs to another shard, and so is not in networks.
+	elsewhere func(feeder string) bool
 }
 
 // addInputFlags gives cmd the reading flags that concern its kinds of file.
@@ -55,6 +62,7 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	f.StringVar(&o.Delimiter, "delimiter", "", "`CHARACTER` between cells, or tab (default: detected)")
 	f.StringVar(&o.Decimal, "decimal", "", "decimal `MARK`: point or comma (default: detected)")
 	f.StringArrayVar(&in.columns, "column", nil, "take a column from another heading, as `NAME=HEADING`; repeatable")
+	f.StringArrayVar(&in.words, "word", nil, "read a word in the cells as one of ours, as `YOURS=OURS`, such as NYY=cable; repeatable")
 	f.BoolVar(&o.Strict, "strict", false, "fail on any unreadable row, and on a heading that looks misspelt")
 	f.StringVar(&o.ID, "id", "", "`NAME` of the "+kinds.assets()+" of a table with no such column")
 	if kinds&networkInput != 0 {
@@ -68,6 +76,7 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	}
 	if kinds&outageInput != 0 {
 		f.StringVar(&o.Device, "device", "", "`NAME` of the device of an outage log with no such column")
+		f.BoolVar(&o.AllFeeders, "all-feeders", false, "the outage log is complete for every feeder, also those that it never names")
 		f.Var(&in.from, "from", "first `DAY` for which the outage log is complete (default: its first outage)")
 		f.Var(&in.to, "to", "last `DAY` for which the outage log is complete (default: its last outage)")
 	}
@@ -99,7 +108,8 @@ func (in *inputFlags) location() (*time.Location, error) {
 // resolve checks the flags and returns them as options.
 func (in *inputFlags) resolve() (table.Options, error) {
 	o := in.options
-	o.Now, o.Columns = in.now, map[string]string{}
+	o.Now, o.Networks, o.Alias = in.now, in.networks, in.alias
+	o.Columns, o.Words = map[string]string{}, map[string]string{}
 	var err error
 	if o.Location, err = in.location(); err != nil {
 		return o, err
@@ -111,9 +121,16 @@ func (in *inputFlags) resolve() (table.Options, error) {
 		}
 		o.Columns[name] = strings.TrimSpace(heading)
 	}
+	for _, pair := range in.words {
+		theirs, ours, ok := strings.Cut(pair, "=")
+		if !ok {
+			return o, usageError{fmt.Errorf("--word %q is not YOURS=OURS", pair)}
+		}
+		o.Words[theirs] = strings.TrimSpace(ours)
+	}
 	o.From, o.To = in.from.In(o.Location), in.to.End(o.Location)
 	if err := o.Validate(); err != nil {
-		keysAsFlags := strings.NewReplacer("\ndate_order:", "\n--date-order:", "\nlength_unit:", "\n--length-unit:", "\ncolumns:", "\n--column:", "\n", "\n--")
+		keysAsFlags := strings.NewReplacer("\ndate_order:", "\n--date-order:", "\nlength_unit:", "\n--length-unit:", "\ncolumns:", "\n--column:", "\nwords:", "\n--word:", "\n", "\n--")
 		return o, usageError{errors.New(keysAsFlags.Replace("\n" + err.Error())[1:])}
 	}
 	return o, nil
@@ -161,7 +178,7 @@ func (in *inputFlags) networkWith(cmd *cobra.Command, path string, build network
 // meant for that one, so they only apply if they spare this one an error or a warning.
 func sideFile[T any](read reader[T]) reader[T] {
 	return func(path string, o table.Options) (T, []string, error) {
-		value, warnings, err := read(path, table.Options{ID: o.ID, LengthUnit: o.LengthUnit, Strict: o.Strict, Progress: o.Progress})
+		value, warnings, err := read(path, table.Options{ID: o.ID, LengthUnit: o.LengthUnit, Words: o.Words, Location: o.Location, Strict: o.Strict, Progress: o.Progress})
 		if err == nil && len(warnings) == 0 || o.Sheet+o.Encoding+o.Delimiter+o.Decimal == "" && len(o.Columns) == 0 {
 			return value, warnings, err
 		}
@@ -172,7 +189,7 @@ func sideFile[T any](read reader[T]) reader[T] {
 	}
 }
 
-// history reads the events of files of the command's kinds, and reports the faults of all of them at once.
+// history reads the events of files of the command's kinds, and reports the errors of all of them at once.
 func (in *inputFlags) history(cmd *cobra.Command, paths ...string) ([]event.Event, error) {
 	if _, err := in.resolve(); err != nil {
 		return nil, err
@@ -182,7 +199,10 @@ func (in *inputFlags) history(cmd *cobra.Command, paths ...string) ([]event.Even
 	for _, path := range paths {
 		more, err := readInput(cmd, in, path, func(path string, o table.Options) ([]event.Event, []string, error) {
 			h, err := table.ReadHistory(path, o, in.kinds.events()...)
-			return h.Events, append(h.Warnings, in.respell(path, h.Events, nil)...), err
+			if err == nil && h.Kind == event.Outage {
+				err = in.checkFeeders(path, h.Events)
+			}
+			return h.Events, h.Warnings, err
 		})
 		if errs = append(errs, err); events == nil {
 			events = more
@@ -193,7 +213,78 @@ func (in *inputFlags) history(cmd *cobra.Command, paths ...string) ([]event.Even
 	if err := errors.Join(errs...); err != nil {
 		return nil, err
 	}
+	in.warnOfUnnamed(cmd, events)
 	return events, nil
+}
+
+// namedFeeders returns the present names of the feeders that have events of a kind.
+func (in *inputFlags) namedFeeders(events []event.Event, kind event.Kind) map[string]bool {
+	named := map[string]bool{}
+	for i := range events {
+		if e := &events[i]; e.Kind == kind {
+			name := e.Asset
+			if in.alias != nil {
+				name, _ = in.alias(name, "")
+			}
+			named[name] = true
+		}
+	}
+	return named
+}
+
+// feeders lists those of the networks.
+func (in *inputFlags) feeders() []string {
+	var ids []string
+	for _, n := range in.networks {
+		for _, f := range n.Feeders {
+			ids = append(ids, f.ID)
+		}
+	}
+	return ids
+}
+
+// checkFeeders refuses a log that names none of the feeders, as it would pass for one with no outages.
+func (in *inputFlags) checkFeeders(path string, events []event.Event) error {
+	named, known := in.namedFeeders(events, event.Outage), in.feeders()
+	// A command with neither networks nor settings only passes the log on.
+	if len(named) == 0 || len(known) == 0 && in.alias == nil || slices.ContainsFunc(known, func(id string) bool { return named[id] }) {
+		return nil
+	}
+	names := slices.Sorted(maps.Keys(named))
+	if in.elsewhere != nil && slices.ContainsFunc(names, in.elsewhere) {
+		return nil
+	}
+	if len(known) == 0 {
+		return fmt.Errorf("%s: the log names %s, but the settings have no feeders; add a feeder list or a network under networks", path, firstFew(names))
+	}
+	return fmt.Errorf("%s: the log matches no feeder: it names %s, and the feeders are %s; mend the names, or pick another column with --column 'feeder=HEADING'",
+		path, firstFew(names), firstFew(known))
+}
+
+// warnOfUnnamed tells of the feeders that an import leaves unwatched, although they may just have had no outage.
+func (in *inputFlags) warnOfUnnamed(cmd *cobra.Command, events []event.Event) {
+	watched := in.namedFeeders(events, event.Coverage)
+	if in.now.IsZero() || len(watched) == 0 {
+		return
+	}
+	known := in.feeders()
+	total := len(known)
+	if unnamed := slices.DeleteFunc(known, func(id string) bool { return watched[id] }); len(unnamed) > 0 {
+		printNotes(cmd, "warning", []string{fmt.Sprintf("the log never names %d of the %d feeders (%s), so its span does not count as watched for them; "+
+			"if they had no outage, import it again with --all-feeders", len(unnamed), total, firstFew(unnamed))})
+	}
+}
+
+func firstFew(names []string) string {
+	const shown = 3
+	var quoted []string
+	for _, name := range names[:min(len(names), shown)] {
+		quoted = append(quoted, strconv.Quote(name))
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	}
+	return strings.Join(quoted, ", ")
 }
 
 func (k inputs) events() []event.Kind {
@@ -214,15 +305,10 @@ func (in *inputFlags) samples(cmd *cobra.Command, path string) ([]table.Sample, 
 // tasks reads tasks, which priority.CheckTasks must then check.
 func (in *inputFlags) tasks(cmd *cobra.Command, path string) ([]priority.Task, error) {
 	tasks, err := readInput(cmd, in, path, sideFile(table.ReadTasks))
-	printNotes(cmd, "warning", in.respell(path, nil, tasks))
-	return tasks, err
-}
-
-// respell gives a file's names the letter case that they have in the networks.
-func (in *inputFlags) respell(path string, events []event.Event, tasks []priority.Task) []string {
-	warnings := table.Respell(in.networks, events, tasks)
+	warnings := table.Respell(in.networks, nil, tasks)
 	for i, w := range warnings {
 		warnings[i] = path + ": " + w
 	}
-	return warnings
+	printNotes(cmd, "warning", warnings)
+	return tasks, err
 }

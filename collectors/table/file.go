@@ -1,9 +1,9 @@
 package table
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,9 +11,10 @@ import (
 
 	"gridrel/collectors/internal/textfile"
 	"gridrel/collectors/table/internal/grid"
+	"gridrel/model/network"
 )
 
-// maxListed bounds the faults of one error, and the warnings about single rows.
+// maxListed bounds the causes of one error, and the warnings about single rows.
 const maxListed = 1000
 
 // file is the reading of one file: its tables, and what there is to say about them.
@@ -24,25 +25,29 @@ type file struct {
 	// tomorrow is when the future begins, whatever the zone.
 	tomorrow time.Time
 
+	// words is Options.Words by key.
+	words map[string]string
+	findings
+}
+
+// findings is what there is to say about a file so far.
+type findings struct {
 	warnings []string
-	tallies  []*tally
-	// faults are the first causes for refusing rows or values. faultCount counts them all.
-	faults     []string
-	faultCount int
-	// rows counts the rows of data, and badRows those with a fault.
+	// rowWarnings may each hold for many rows. They are in order, and rowWarningOf finds them by their kind.
+	rowWarnings  []*rowWarning
+	rowWarningOf map[string]*rowWarning
+	// errs are the causes for refusing rows or values. Their File has the sheet, and for a turned one the column.
+	errs network.Faults
+	// unlisted counts those that came after errs was full.
+	unlisted int
+	// rows counts the rows of data, and badRows those with an error.
 	rows, badRows int
 }
 
-// tally is a warning that may hold for many rows.
-type tally struct {
-	what, first string
-	count       int
-	// others names the next few rows for which it holds.
-	others   []string
-	lastLine int
+type rowWarning struct {
+	first string
+	tally
 }
-
-const maxOthers = 10
 
 // open reads a file and finds its tables, which are all of the one schema that fits best.
 func open(path string, o Options, schemas ...*schema) (*file, error) {
@@ -57,7 +62,10 @@ func open(path string, o Options, schemas ...*schema) (*file, error) {
 }
 
 func parse(path, raw string, o Options, schemas ...*schema) (*file, error) {
-	f := &file{path: path, options: o, tomorrow: time.Now().Add(24 * time.Hour)}
+	f := &file{path: path, options: o, tomorrow: time.Now().Add(24 * time.Hour), words: map[string]string{}}
+	for _, theirs := range slices.Sorted(maps.Keys(o.Words)) {
+		f.words[key(theirs)] = o.Words[theirs]
+	}
 	g, err := grid.Parse(raw, grid.Options{Encoding: o.Encoding, Delimiter: o.delimiter(), Progress: f.progress(0, 9)})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -166,9 +174,22 @@ func (f *file) warnf(format string, args ...any) {
 	f.warnings = append(f.warnings, fmt.Sprintf(format, args...))
 }
 
-func (f *file) fault(text string) {
-	if f.faultCount++; len(f.faults) < maxListed {
-		f.faults = append(f.faults, text)
+// warnEach adds warnings that do not name the file yet.
+func (f *file) warnEach(warnings []string) {
+	for _, w := range warnings {
+		f.warnf("%s: %s", f.path, w)
+	}
+}
+
+func (t *table) addError(line int, cause string) {
+	const kept = 100 * maxListed
+	switch {
+	case len(t.errs) == kept:
+		t.unlisted++
+	case t.turned != nil:
+		t.errs = append(t.errs, network.Fault{File: t.place(line), Cause: cause})
+	default:
+		t.errs = append(t.errs, network.Fault{File: t.name(), Line: line, Cause: cause})
 	}
 }
 
@@ -182,12 +203,12 @@ func (f *file) each(read func(*record)) error {
 	return nil
 }
 
-// finish returns the warnings, or the faults as one error. A series may have a few faults, which become warnings.
+// finish returns the warnings, or the rows' errors as one. A series may have a few, which become warnings.
 func (f *file) finish() ([]string, error) {
 	const tolerated = 10 // One row in so many.
-	faults := f.listFaults()
+	errs := f.listErrors()
 	switch series := f.kind().series && !f.options.Strict; {
-	case len(faults) == 0:
+	case len(errs) == 0:
 		return f.listWarnings(), nil
 	case series && (f.badRows*tolerated <= f.rows || f.options.Lenient):
 		outcome := "their readable gases were kept if they have a date"
@@ -196,33 +217,29 @@ func (f *file) finish() ([]string, error) {
 		} else if f.kind() == sampleSchema {
 			outcome = "their readable gases were kept"
 		}
-		faults = append(faults, fmt.Sprintf("%s: faults in %d of %d rows: %s; --strict makes this an error", f.path, f.badRows, f.rows, outcome))
-		return append(f.listWarnings(), faults...), nil
+		errs = append(errs, fmt.Sprintf("%s: errors in %d of %d rows: %s; --strict makes this an error", f.path, f.badRows, f.rows, outcome))
+		return append(f.listWarnings(), errs...), nil
 	case series && f.badRows < f.rows:
-		faults = append(faults, fmt.Sprintf("%s: %d of %d rows have faults; mend them, or leave out what is unreadable with --lenient", f.path, f.badRows, f.rows))
+		errs = append(errs, fmt.Sprintf("%s: %d of %d rows have errors; mend them, or leave out what is unreadable with --lenient", f.path, f.badRows, f.rows))
 	}
-	return nil, errors.New(strings.Join(faults, "\n  "))
+	return nil, errors.New(strings.Join(errs, "\n  "))
 }
 
-func (f *file) listFaults() []string {
-	if more := f.faultCount - len(f.faults); more > 0 {
-		return append(slices.Clip(f.faults), fmt.Sprintf("%s: and %d more faults", f.path, more))
+func (f *file) listErrors() []string {
+	var texts []string
+	for _, e := range groupRepeats(f.errs) {
+		texts = append(texts, e.Error())
 	}
-	return slices.Clip(f.faults)
+	if f.unlisted > 0 {
+		texts = append(texts, fmt.Sprintf("%s: and %d more errors", f.path, f.unlisted))
+	}
+	return texts
 }
 
 func (f *file) listWarnings() []string {
 	warnings := slices.Clone(f.warnings)
-	for _, t := range f.tallies {
-		text := t.first
-		if t.count > 1 {
-			rows := strings.Join(t.others, ", ")
-			if len(t.others) == maxOthers && t.count-1 > maxOthers {
-				rows += ", ..."
-			}
-			text += fmt.Sprintf(" (and %d more like it: %s)", t.count-1, cmp.Or(rows, "in the same row"))
-		}
-		warnings = append(warnings, text)
+	for _, w := range f.rowWarnings {
+		warnings = append(warnings, w.first+w.rest())
 	}
 	return warnings
 }

@@ -23,7 +23,7 @@ func checkReaders(t rapid.TB, raw string) {
 			t.Errorf("%+v: %v", e, err)
 		}
 	}
-	if f, err := parse("T1.csv", raw, Options{}, networkSchema); err == nil {
+	if f, err := parse("T1.csv", raw, Options{}, networkSchema, listSchema); err == nil {
 		if n, _, err := f.network(network.Options{}); (n == nil) == (err == nil) {
 			t.Errorf("network %v, error %v", n, err)
 		}

@@ -39,6 +39,8 @@ type headings struct {
 	unknownUnits []*binding
 	// missing lists the groups of needed columns that the row lacks.
 	missing [][]*column
+	// parts has a reading for each phase or compartment, where several stand side by side.
+	parts []headings
 }
 
 func (h *headings) complete() bool { return h.schema != nil && len(h.missing) == 0 }
@@ -105,7 +107,7 @@ func readHeadings(row grid.Row, above []grid.Cell, s *schema, o Options) heading
 	}
 	h.clashes = slices.DeleteFunc(h.clashes, func(b *binding) bool { return b.rank > h.bound[b.column].rank })
 	for _, group := range s.needs {
-		if !slices.ContainsFunc(group, func(c *column) bool { return h.bound[c] != nil || o.constant(c) != "" }) {
+		if o.constant(group[0]) == "" && !slices.ContainsFunc(group, func(c *column) bool { return h.bound[c] != nil }) {
 			h.missing = append(h.missing, group)
 		}
 	}

@@ -76,7 +76,7 @@ func (f *file) maintenance() ([]event.Event, error) {
 	}
 	err := f.each(func(r *record) {
 		e := event.Event{Kind: event.Maintenance, Asset: intern(r.asset(colTransformer)), Work: intern(r.text(colWork))}
-		e.ResetsGases, _ = r.flag(colResets, nil)
+		e.ResetsGases, _ = r.flag(colResets)
 		s, _ := r.stamp(colTime, colDate)
 		e.Time, _ = r.when(s, colTime)
 		if len(r.causes) == 0 && r.stop == nil && r.valid(&e) {

@@ -130,14 +130,14 @@ func TestSerialAtMidnight(t *testing.T) {
 	wantEvents(t, h.Events[:1], "F R 2024-01-31 to 2024-01-31 03:00:00")
 }
 
-func TestOutageFaultsComeAtOnce(t *testing.T) {
+func TestOutageErrorsComeAtOnce(t *testing.T) {
 	_, err := ReadHistory(writeTable(t, `feeder,device,start,end,planned
 F,R,2024-03-05 10:00,2024-03-05 09:00,
-F,,2024-03-05 10:00,,
+,R,2024-03-05 10:00,,
 F,R,,,perhaps
 F,R,2024-03-05 10:00,soon,
 `), Options{})
-	wantError(t, err, "row 2: the end, 2024-03-05 09:00:00, is before", "row 3: device is blank", "row 4: start has no date",
+	wantError(t, err, "row 2: the end, 2024-03-05 09:00:00, is before", "row 3: feeder is blank", "row 4: start has no date",
 		`row 4: planned "perhaps"`, `row 5: end "soon"`)
 }
 

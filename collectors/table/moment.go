@@ -79,22 +79,22 @@ func (m moment) date(order dateOrder) (time.Time, bool) {
 
 var (
 	numericDate = regexp.MustCompile(`^(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?[-/. ] ?(\d{4}|\d{1,2})(?:$|[ t_,]+(?:- )?|([z+]))`)
-	dayAndName  = regexp.MustCompile(`^(\d{4}|\d{1,2})(?:st|nd|rd|th)?(?: de)?[-/. ]*([a-z]{3,10})\.?(?: del?)?[-/., ]*(\d{4}|\d{1,2})(?:$|[ t_,:]+(?:- )?)`)
+	dayAndName  = regexp.MustCompile(`^(\d{4}|\d{1,2})(?:st|nd|rd|th)?(?: de)?[-/. ]*([a-zç]{3,10})\.?(?: del?)?[-/., ]*(\d{4}|\d{1,2})(?:$|[ t_,:]+(?:- )?)`)
 	nameAndDay  = regexp.MustCompile(`^([a-z]{3,10})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d{2})(?:$|[ t_,]+(?:- )?)`)
 	compactDate = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)(\d\d)(z?)| (.*))?$`)
 	serialDate  = regexp.MustCompile(`^\d{5}(?:[.,]\d+)?$`)
 	unixTime    = regexp.MustCompile(`^(?:\d{9,10}(?:\.\d+)?|\d{12,13})$`)
-	timeOfDay   = regexp.MustCompile(`^(?:at |pukul |jam |a las )?(\d{1,2})[:.]([0-5]\d)(?:[:.]([0-5]\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?|h|hrs)? ?(.*)$`)
+	timeOfDay   = regexp.MustCompile(`^(?:at |pukul |jam |a las |[aà]s )?(\d{1,2})[:.h]([0-5]\d)(?:[:.]([0-5]\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?|h|hrs)? ?(.*)$`)
 	weekday     = regexp.MustCompile(`^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|senin|selasa|rabu|kamis|jum'?at|sabtu|minggu|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo)[,. ]+`)
 	zoneOffset  = regexp.MustCompile(`^(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?(?: [a-z]{3,4})?$`)
 )
 
 var months = keywords(map[int]string{
-	1: "january,jan,januari,enero,ene", 2: "february,feb,februari,pebruari,peb,febrero",
-	3: "march,mar,maret,mrt,marzo", 4: "april,apr,abril,abr", 5: "may,mei,mayo",
-	6: "june,jun,juni,junio", 7: "july,jul,juli,julio", 8: "august,aug,agustus,agu,agt,ags,agust,agosto,ago",
-	9: "september,sep,sept,septiembre,setiembre,set", 10: "october,oct,oktober,okt,octubre",
-	11: "november,nov,nopember,nop,noviembre", 12: "december,dec,desember,des,diciembre,dic",
+	1: "january,jan,januari,enero,ene,janeiro", 2: "february,feb,februari,pebruari,peb,febrero,fevereiro,fev",
+	3: "march,mar,maret,mrt,marzo,marco", 4: "april,apr,abril,abr", 5: "may,mei,mayo,maio,mai",
+	6: "june,jun,juni,junio,junho", 7: "july,jul,juli,julio,julho", 8: "august,aug,agustus,agu,agt,ags,agust,agosto,ago",
+	9: "september,sep,sept,septiembre,setiembre,setembro,set", 10: "october,oct,oktober,okt,octubre,outubro,out",
+	11: "november,nov,nopember,nop,noviembre,novembro", 12: "december,dec,desember,des,diciembre,dic,dezembro,dez",
 })
 
 // scanMoment reads a date with or without a time, or a time of day alone.
@@ -208,7 +208,7 @@ func scanDate(text string) (moment, string) {
 		if len(p[1]) == 4 {
 			order = yearFirst
 		}
-		return date(order, true, atoi(p[1]), months[p[2]], atoi(p[3])), text[len(p[0]):]
+		return date(order, true, atoi(p[1]), months[key(p[2])], atoi(p[3])), text[len(p[0]):]
 	}
 	if p := nameAndDay.FindStringSubmatch(text); p != nil {
 		return date(monthFirst, true, months[p[1]], atoi(p[2]), atoi(p[3])), text[len(p[0]):]

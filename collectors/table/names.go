@@ -54,6 +54,14 @@ func (s *spelling) respell(name *string, warnings *[]string) {
 	*name = proper
 }
 
+// unify replaces a variant by the spelling that came first.
+func (s *spelling) unify(name *string, warnings *[]string) {
+	if _, ok := s.known[*name]; !ok && *name != "" && s.byFold[fold(*name)] == "" {
+		s.add(*name)
+	}
+	s.respell(name, warnings)
+}
+
 // unifyAssets gives the variants of a name its most frequent spelling, or else one asset would count as two.
 func (f *file) unifyAssets(events []event.Event) {
 	counts := map[string]int{}
@@ -73,9 +81,7 @@ func (f *file) unifyAssets(events []event.Event) {
 	for i := range events {
 		usual.respell(&events[i].Asset, &warnings)
 	}
-	for _, w := range warnings {
-		f.warnf("%s: %s", f.path, w)
-	}
+	f.warnEach(warnings)
 }
 
 // Respell changes the feeders and elements that one file's events or tasks name to their spelling in the networks,

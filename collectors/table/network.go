@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,46 +13,19 @@ import (
 	"gridrel/model/network"
 )
 
-var typeWords = keywords(map[string]string{
-	"source":        "source,supply,substation,sumber,gardu induk,gi,fuente,subestacion",
-	"breaker":       "breaker,circuit breaker,cb,pmt,pemutus,pemutus tenaga,interruptor,disyuntor",
-	"recloser":      "recloser,auto recloser,pbo,penutup balik otomatis,reconectador,restaurador",
-	"sectionalizer": "sectionalizer,sectionaliser,sso,saklar seksi otomatis,seccionalizador",
-	"fuse":          "fuse,cutout,fuse cutout,fco,sekring,sekering,pelebur,fusible",
-	"switch":        "switch,disconnect,disconnector,isolator,load break switch,lbs,saklar,sakelar,pemisah,pms,seccionador",
-	"tie":           "tie,tie switch,normally open point,nop,enlace",
-	"line":          "line,saluran,linea,tramo",
-	"transformer":   "transformer,trafo,transformator,transformador",
-	"load":          "load,load point,beban,titik beban,carga,punto de carga",
-})
-
-var classWords = keywords(map[string]string{
-	"overhead": "overhead,bare,sutm,a3c,aaac,udara,aerea,aereo,desnudo",
-	"covered":  "covered,covered conductor,a3cs,aaacs,berisolasi,cubierto,cubierta,protegido,protegida",
-	"cable":    "cable,underground,sktm,kabel,kabel tanah,subterraneo,subterranea",
-})
-
-// keyword returns our word for a cell's, or the cell as it is, for the caller to refuse.
-func (r *record) keyword(c *column, known map[string]string) string {
-	text := r.text(c)
-	if isDash(text) {
-		return ""
-	}
-	if known == nil {
-		return text
-	}
-	return cmp.Or(known[key(text)], text)
-}
-
-// ReadNetwork reads a network table, or an OpenDSS model if the name ends in .dss, and builds it.
-// All that is wrong with its rows comes as one network.Faults.
+// ReadNetwork reads a network table or a feeder list, which it tells apart by their headings, or an OpenDSS model
+// if the name ends in .dss, and builds it. All that is wrong with its rows comes as one network.Faults,
+// in which a cause that many rows share stands once.
 func ReadNetwork(path string, o Options, build network.Options) (n *network.Network, warnings []string, err error) {
 	if strings.EqualFold(filepath.Ext(path), ".dss") {
 		n, err = opendss.Read(path, opendss.Options{Feeder: o.ID, LengthUnit: o.LengthUnit, Encoding: o.Encoding}, build)
+		if errs, ok := errors.AsType[network.Faults](err); ok {
+			err = groupRepeats(errs)
+		}
 		return n, nil, err
 	}
 	build.File = path
-	f, err := open(path, o, networkSchema)
+	f, err := open(path, o, networkSchema, listSchema)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,69 +34,81 @@ func ReadNetwork(path string, o Options, build network.Options) (n *network.Netw
 
 // network also returns the warnings when it fails, as a column that was not used may be the cause.
 func (f *file) network(build network.Options) (*network.Network, []string, error) {
-	b := network.NewBuilder(build)
-	var values rowValues
-	err := f.each(func(r *record) {
-		row := r.element(&values)
-		row.Unreadable = r.causes
-		b.Add(row)
-		r.causes = r.causes[:0]
-	})
-	if err != nil {
+	read := f.networkTable
+	if f.kind() == listSchema {
+		read = f.feederList
+	}
+	n, err := read(build)
+	errs, ofRows := errors.AsType[network.Faults](err)
+	switch {
+	case err != nil && !ofRows:
 		return nil, nil, err
-	}
-	if f.rows == 0 {
+	case f.rows == 0:
 		return nil, nil, f.errNoRows()
+	case err == nil && len(f.errs) == 0:
+		return n, f.listWarnings(), nil
 	}
-	n, err := b.Build()
-	if f.faultCount > 0 {
-		var faults network.Faults
-		for _, text := range f.listFaults() {
-			faults = append(faults, network.Fault{Cause: text})
+	errs = groupRepeats(errs)
+	for i := range errs {
+		if e := &errs[i]; unknownWord.MatchString(e.Cause) {
+			e.Cause += "; map another word with --word 'YOURS=OURS', or words in the settings"
 		}
-		others, _ := errors.AsType[network.Faults](err)
-		n, err = nil, append(faults, others...)
 	}
-	return n, f.listWarnings(), err
+	var unsplit network.Faults
+	for _, text := range f.listErrors() {
+		unsplit = append(unsplit, network.Fault{Cause: text})
+	}
+	return nil, f.listWarnings(), append(unsplit, errs...)
 }
 
-// rowValues is what a network.Row points to. One serves for all rows, as the builder keeps none.
-type rowValues struct {
-	numbers   [7]float64
-	customers int
-	monitored bool
-	file      string
-	table     *table
+var unknownWord = regexp.MustCompile(`(?:^|: )unknown (?:type|class) "`)
+
+// networkTable takes names that differ only in letter case for one, unless the table is sound with them apart.
+func (f *file) networkTable(build network.Options) (*network.Network, error) {
+	before := f.findings
+	n, err := f.buildNetwork(build, func(*network.Row) {})
+	if !errors.As(err, new(network.Faults)) {
+		return n, err
+	}
+	f.findings = before
+	for _, t := range f.tables {
+		t.numbers = numberStyle{}
+	}
+	feeders, nodes := newSpelling(), newSpelling()
+	var warnings []string
+	n, err = f.buildNetwork(build, func(row *network.Row) {
+		feeders.unify(&row.Feeder, &warnings)
+		nodes.unify(&row.From, &warnings)
+		nodes.unify(&row.To, &warnings)
+	})
+	f.warnEach(warnings)
+	return n, err
 }
 
-func (r *record) element(v *rowValues) network.Row {
-	if v.table != r.table {
-		v.table, v.file = r.table, r.name()
+func (f *file) buildNetwork(build network.Options, rename func(*network.Row)) (*network.Network, error) {
+	b := network.NewBuilder(build)
+	var renamed network.Row
+	add := func(row network.Row) {
+		renamed = row
+		rename(&renamed)
+		b.Add(renamed)
 	}
-	number := func(i int, c *column) *float64 {
-		var ok bool
-		if v.numbers[i], ok = r.number(c); !ok {
-			return nil
+	for _, t := range f.tables {
+		elements := newElementReader(t)
+		if err := t.each(func(r *record) { elements.read(r, add) }); err != nil {
+			return nil, err
 		}
-		return &v.numbers[i]
+		elements.warnOfMetres()
 	}
-	row := network.Row{
-		File: v.file, Line: r.Line, Feeder: r.text(colFeeder), ID: r.text(colID), Type: r.keyword(colType, typeWords),
-		From: r.keyword(colFrom, nil), To: r.keyword(colTo, nil), Class: r.keyword(colClass, classWords), Tariff: r.keyword(colTariff, nil),
-		LengthKM: number(0, colLength), FailureRate: number(1, colFailureRate), TemporaryRate: number(2, colTemporaryRate),
-		RepairH: number(3, colRepair), SwitchingH: number(4, colSwitching), SuccessProb: number(5, colSuccess), LoadKW: number(6, colLoad),
+	return b.Build()
+}
+
+// feeder returns the feeder of a network's row. A blank is left for the builder to refuse.
+func (r *record) feeder() string {
+	if name := r.text(colFeeder); name != "" || r.has(colFeeder) && r.options.ID == "" {
+		return name
 	}
-	if row.Feeder == "" && (!r.has(colFeeder) || r.options.ID != "") {
-		row.Feeder = r.asset(colFeeder)
-	}
-	var ok bool
-	if v.customers, ok = r.count(colCustomers); ok {
-		row.Customers = &v.customers
-	}
-	if v.monitored, ok = r.flag(colMonitored, nil); ok {
-		row.Monitored = &v.monitored
-	}
-	return row
+	return r.asset(colFeeder)
 }
 
 // ReadCatalogue returns the default catalogue with the values that a table gives in place of its own.
@@ -136,7 +122,7 @@ func ReadCatalogue(path string, o Options) (catalogue network.Catalogue, warning
 	lines := map[string]int{}
 	warnings, err = f.readAll(func(r *record) {
 		text := r.required(colKind)
-		kind := cmp.Or(classWords[key(text)], typeWords[key(text)])
+		kind := cmp.Or(r.word(classWords, text), r.word(typeWords, text))
 		entry, ok := catalogue[kind]
 		if !ok && text != "" {
 			r.failCell(colKind, "is not one of %s", kinds)

@@ -51,7 +51,7 @@ R;PBO;N0;NA;;;;;95;Tidak;;
 L;Saluran;NA;N2;300;A3CS;0,125;90;;;;
 P;Beban;N2;;;;;;;;1.200;1,5
 `,
-		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/año),Tiempo de reparación,Probabilidad de éxito,Supervisado,Usuarios,Carga kW
+		"Spanish": `Alimentador,Código,Tipo,Desde,Hasta,Longitud,Clase,Tasa de fallas (1/km/año),Tiempo de reparación,Probabilidad de éxito,Supervisado,Usuarios,Carga kW
 T1,S,Fuente,,N0,,,,,,,,
 T1,R,Reconectador,N0,NA,,,,,95%,No,,
 T1,L,Línea,NA,N2,300 m,Cubierto,0.125,1:30,,,,
@@ -63,7 +63,7 @@ T1,P,Carga,N2,,,,,,,,1200.0,"1,500"
 	}
 }
 
-func TestNetworkFaultsComeAtOnce(t *testing.T) {
+func TestNetworkErrorsComeAtOnce(t *testing.T) {
 	_, _, err := ReadNetwork(writeTable(t, `A title
 
 feeder,id,type,from,to,length_km,failure_rate,customers
@@ -77,8 +77,8 @@ F,L5,line,N1,N5,1,5,,3
 `), Options{}, network.Options{})
 	wantError(t, err, `T1.csv: row 5: "L1": length_km "abc" is not a number`, `row 6: "L2": failure_rate "NaN"`, "row 6: \"L2\": length_km",
 		`row 7: "L2": unknown type "lien"`, "duplicate id", `row 8: "P": customers "2.5" is not a whole number`, `row 9: "L4": island`, "row 10: has 9 cells")
-	if faults, _ := errors.AsType[network.Faults](err); len(faults) != 8 {
-		t.Errorf("%d faults, want 8:\n%v", len(faults), err)
+	if errs, _ := errors.AsType[network.Faults](err); len(errs) != 8 {
+		t.Errorf("%d errors, want 8:\n%v", len(errs), err)
 	}
 }
 

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -121,6 +122,8 @@ type numberStyle struct {
 	ambiguous int
 	// relied describes the first such number that was read by examples.
 	relied string
+	// thousands says, for each column of counts that has needed it, whether 1.250 there is 1250.
+	thousands map[*column]bool
 	// warned means that the user has been told of a mix of marks.
 	warned bool
 }
@@ -245,6 +248,14 @@ func (r *record) factor(c *column, typed string) (float64, bool) {
 	return b.factor, true
 }
 
+// unit returns the one typed beside a cell's number, or else that of its heading.
+func (r *record) unit(c *column) string {
+	if text := r.cell(c).Text; text != "" && !isDigit(text[len(text)-1]) {
+		return cmp.Or(scanNumber(text).unit, r.bound[c].unit)
+	}
+	return r.bound[c].unit
+}
+
 // mark returns the decimal mark to read a number with, or 0 if there is none.
 func (r *record) mark(c *column, n numeral) decimalMark {
 	if n.marks == eitherMark && !n.ambiguous() {
@@ -255,6 +266,15 @@ func (r *record) mark(c *column, n numeral) decimalMark {
 			r.failCell(c, "is not a number with --decimal %s", r.options.Decimal)
 		}
 		return n.marks & r.givenMark
+	}
+	if n.ambiguous() && (c == colCustomers || c == colAffected) && r.countsInThousands(c) {
+		if n.withPoint > n.withComma {
+			return point
+		}
+		if r.sheet.Delimiter == ',' {
+			r.warnOnce("thousands", "%s was read as %v, as customers are whole", r.describeCell(c), n.withComma)
+		}
+		return comma
 	}
 	if n.ambiguous() {
 		return r.settleMark(c, n)
@@ -268,6 +288,30 @@ func (r *record) mark(c *column, n numeral) decimalMark {
 		}
 	}
 	return n.marks
+}
+
+// countsInThousands reports whether a column of counts writes 1250 as 1.250 or 1,250. It does if none of its numbers
+// plainly has decimals, and not all end in .000 as a fixed number of decimals would have them.
+func (t *table) countsInThousands(c *column) bool {
+	grouped, known := t.numbers.thousands[c]
+	if known {
+		return grouped
+	}
+	for row := range t.data() {
+		cell := cellAt(row.Cells, t.bound[c].index)
+		n := scanNumber(cell.Text)
+		if n.marks == point && strings.Contains(cell.Text, ".") || n.marks == comma && strings.Contains(cell.Text, ",") {
+			grouped = false
+			break
+		}
+		smaller := min(math.Abs(n.withPoint), math.Abs(n.withComma))
+		grouped = grouped || n.marks != 0 && !cell.Typed && (!n.ambiguous() || smaller != math.Trunc(smaller))
+	}
+	if t.numbers.thousands == nil {
+		t.numbers.thousands = map[*column]bool{}
+	}
+	t.numbers.thousands[c] = grouped
+	return grouped
 }
 
 // settleMark decides a number such as 1,234 by the table's other numbers.
@@ -285,7 +329,7 @@ func (r *record) settleMark(c *column, n numeral) decimalMark {
 			style.relied = describe()
 		}
 		return shown
-	case shown == 0 && r.sheet.Delimiter == ',' && strings.Contains(r.cell(c).Text, ".") && c != colCustomers:
+	case shown == 0 && r.sheet.Delimiter == ',' && strings.Contains(r.cell(c).Text, ".") && c != colCustomers && c != colAffected:
 		// Where the comma is the decimal mark, spreadsheets separate cells with semicolons.
 		if style.ambiguous > 1 && r.schema.series {
 			r.warnOnce("point", "%s was read as %v; if the point separates thousands, give --decimal comma", r.describeCell(c), n.withPoint)

@@ -1,4 +1,4 @@
-// Package table reads networks, outage logs, gas samples, maintenance records and tasks as people save them:
+// Package table reads networks, feeder lists, outage logs, gas samples, maintenance records and tasks as people save them:
 // CSV, TSV or xlsx, in several languages, encodings and styles of number and date.
 //
 // What a file leaves open is an error that names the option to settle it. What a reader skipped
@@ -15,6 +15,7 @@ import (
 
 	"gridrel/collectors/internal/textfile"
 	"gridrel/collectors/opendss"
+	"gridrel/model/network"
 )
 
 // Options settle what a file does not say. The zero value detects everything.
@@ -32,6 +33,8 @@ type Options struct {
 	// Columns maps a column's name, with a unit if need be, to its heading in the file:
 	// "length (m)" to "Jarak". An empty heading means that the file has no such column.
 	Columns map[string]string `yaml:"columns"`
+	// Words maps what a file's cells say to our words: "NA2XSY" to "cable", "Kubikel" to "breaker" or "P" to "planned".
+	Words map[string]string `yaml:"words"`
 	// ID is the feeder or transformer of a table with no such column.
 	ID string `yaml:"id"`
 	// Device is the device of an outage log with no such column.
@@ -47,6 +50,13 @@ type Options struct {
 	Location *time.Location `yaml:"-"`
 	// From and To bound the time for which an outage log is complete. They default to its first and last outage.
 	From, To time.Time `yaml:"-"`
+	// Networks, if set, have the feeders that an outage log is about. Its names get their spelling,
+	// and a row with more customers than its feeder gets a warning.
+	Networks []*network.Network `yaml:"-"`
+	// Alias, if set, returns the present names of a feeder and a device that were renamed. Events keep the file's names.
+	Alias func(feeder, device string) (string, string) `yaml:"-"`
+	// AllFeeders says that an outage log is also complete for the feeders of Networks that it never names.
+	AllFeeders bool `yaml:"-"`
 	// Now, if set, makes a row unreadable if it is more than a day later, as the journal would refuse it.
 	// Without it, a time in the future only gets a warning.
 	Now time.Time `yaml:"-"`
@@ -82,6 +92,11 @@ func (o Options) Validate() error {
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		if !slices.ContainsFunc(schemas, func(s *schema) bool { return s.match(name).usable() }) {
 			errs = append(errs, fmt.Errorf("columns: %q is not the name of a column, with a unit that suits it", name))
+		}
+	}
+	for _, theirs := range slices.Sorted(maps.Keys(o.Words)) {
+		if all := ourWords(); key(theirs) == "" || !slices.Contains(all, strings.ToLower(o.Words[theirs])) {
+			errs = append(errs, fmt.Errorf("words: cannot map %q to %q; map a word to one of %s", theirs, o.Words[theirs], strings.Join(all, ", ")))
 		}
 	}
 	if o.Strict && o.Lenient {

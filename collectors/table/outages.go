@@ -3,48 +3,144 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"gridrel/model/event"
 )
 
-var plannedWords = keywords(map[bool]string{
-	true: "planned,scheduled,maintenance,terencana,direncanakan,pemeliharaan,programada,programado,planificada,planificado,mantenimiento",
-	false: "unplanned,not planned,unscheduled,forced,fault,tidak terencana,tak terencana,tidak direncanakan,gangguan," +
-		"no programada,no programado,no planificada,forzada,forzado,imprevista,falla,averia",
-})
+// vetLog finds a column of planned and unplanned under any heading, and warns of a log that can only tell of whole feeders.
+func (t *table) vetLog() {
+	t.adopt(colPlanned, func(c contents) bool {
+		return c.count(func(text string) bool { return t.word(plannedWords, text) != "" }) == len(c.values)
+	})
+	if !t.settled(colDevice) && t.options.Device == "" && !t.settled(colAffected) {
+		t.warnf("%s: there is no column for the device or for the customers, so each outage counts for its whole feeder; "+
+			"name one with --column 'customers=HEADING' or --column 'device=HEADING'", t.place(t.row.Line))
+	}
+}
 
 func (f *file) outages() ([]event.Event, error) {
 	var events []event.Event
+	served := f.options.customersServed()
+	// firstLines has the first row of each start on each device, and its place in events.
+	type start struct {
+		feeder, device, id string
+		unixNano           int64
+		customers          int
+	}
+	firstLines := map[start][2]int{}
 	err := f.each(func(r *record) {
-		if e, ok := r.outage(); ok {
-			events = append(events, e)
+		e, ok := r.outage()
+		if !ok {
+			return
 		}
+		if n, listed := served(e.Asset); listed && e.Customers > n {
+			r.warnOnce("too many "+e.Asset, "%s is more than the %d that %s has; it counts as it stands, so mend the row or the feeder's customers",
+				r.describeCell(colAffected), n, quote(e.Asset))
+		}
+		k := start{e.Asset, e.Device, e.Ref, e.Time.UnixNano(), e.Customers}
+		if first, ok := firstLines[k]; !ok {
+			firstLines[k] = [2]int{r.Line, len(events)}
+		} else if !e.DateOnly && events[first[1]].Until.Equal(e.Until) && events[first[1]].CustomerMinutes == e.CustomerMinutes {
+			r.warnOnce("repeat", "repeats the outage of row %d, and counts once; if they are two, give each an id", first[0])
+		}
+		events = append(events, e)
 	})
 	if err != nil {
 		return nil, err
 	}
 	f.unifyAssets(events)
-	numberDateOnly(events)
 	coverage, err := f.coverage(events)
-	return append(events, coverage...), err
+	events = append(events, coverage...)
+	f.warnEach(Respell(f.options.Networks, events, nil))
+	return f.coverUnnamed(events), err
 }
 
-// outage reads a row. One with any fault is left out whole, as its kind and length would be guesses.
+// customersServed returns a function that looks up a feeder as a log spells it.
+func (o Options) customersServed() func(feeder string) (int, bool) {
+	feeders, served := newSpelling(), map[string]int{}
+	for _, n := range o.Networks {
+		for _, f := range n.Feeders {
+			feeders.add(f.ID)
+			served[f.ID] = f.Customers
+		}
+	}
+	return func(feeder string) (int, bool) {
+		if o.Alias != nil {
+			feeder, _ = o.Alias(feeder, "")
+		}
+		feeders.respell(&feeder, new([]string))
+		n, ok := served[feeder]
+		return n, ok
+	}
+}
+
+// outage reads a row. One with any error is left out whole, as its kind and length would be guesses.
 func (r *record) outage() (event.Event, bool) {
 	start, _ := r.stamp(colStart, colStartDate)
-	e := event.Event{Kind: event.Outage, DateOnly: !start.timed}
+	e := event.Event{Kind: event.Outage, DateOnly: !start.timed, Ref: strings.Clone(r.label(colOutageID))}
 	var dated bool
 	e.Time, dated = r.when(start, colStart)
-	e.Asset, e.Device = intern(r.required(colFeeder)), intern(r.required(colDevice))
+	e.Asset, e.Device = intern(r.required(colFeeder)), intern(cmp.Or(r.label(colDevice), r.options.Device))
 	if cause := r.cell(colCause).Text; !isDash(cause) {
 		e.Cause = intern(cause)
 	}
-	e.Planned, _ = r.flag(colPlanned, plannedWords)
+	e.Planned = r.planned()
 	if end, ok := r.stamp(colEnd, colEndDate); ok && dated {
 		e.Until = r.outageEnd(start, end)
 	}
-	return e, len(r.causes) == 0 && r.stop == nil && r.valid(&e)
+	counted := r.readCustomers(&e)
+	return e, counted && len(r.causes) == 0 && r.stop == nil && r.valid(&e)
+}
+
+func (r *record) planned() bool {
+	text := r.value(colPlanned)
+	if text == "" {
+		return false
+	}
+	ours := cmp.Or(r.given(yesOrNo, text), r.word(plannedWords, text), r.word(yesOrNo, strings.TrimSuffix(text, ".0")))
+	if ours == "" {
+		r.failCell(colPlanned, "is not yes or no; %s", wordHint(text, planned, unplanned))
+	}
+	return ours == planned || ours == yes
+}
+
+// readCustomers sets the log's own figures. It reports false if the outage cannot be counted without one that is wrong.
+func (r *record) readCustomers(e *event.Event) bool {
+	customers, stated := r.count(colAffected)
+	minutes, timed := r.number(colCustomerMinutes)
+	from := colCustomerMinutes
+	if !timed {
+		minutes, timed = r.number(colCustomerHours)
+		minutes, from = minutes*60, colCustomerHours
+	}
+	complain := r.warnOnce
+	if r.options.Strict {
+		complain = func(_, format string, args ...any) { r.failf(format, args...) }
+	}
+	switch {
+	case customers < 0 && e.Device == "":
+		complain("negative, no device", "%s is negative and there is no device, so the outage was left out", r.describeCell(colAffected))
+		return false
+	case customers < 0:
+		complain("negative", "%s is negative, so the outage counts with the customers that the network has below its device", r.describeCell(colAffected))
+		return true
+	case stated:
+		e.SetCustomers(customers)
+	case r.has(colAffected) && e.Device == "" && len(r.causes) == 0 && !r.has(colDevice):
+		r.warnOnce("whole", "has no customers, so it counts for the whole feeder")
+	}
+	if minutes < 0 {
+		complain("negative minutes", "%s is negative, and was not used", r.describeCell(from))
+	} else if timed {
+		e.SetCustomerMinutes(minutes)
+		// Logs round their times to the minute.
+		if most := float64(customers) * (e.Until.Sub(e.Time).Minutes() + 1); stated && !e.Until.IsZero() && minutes > 1.1*most {
+			r.warnOnce("minutes", "%s is more than the customers times the duration; it counts as it stands", r.describeCell(from))
+		}
+	}
+	return true
 }
 
 // outageEnd returns the end of an outage, or the zero time if the row does not fix it.
@@ -74,7 +170,8 @@ func (r *record) outageEnd(start, end stamp) time.Time {
 		if end.day = start.day; end.zone == r.options.location() {
 			end.zone = start.zone
 		}
-		if end.time().Before(began) {
+		// An end just before the start is a slip of the pen, and not an outage of nearly a day.
+		if began.Sub(end.time()) >= time.Hour {
 			end.day = end.day.AddDate(0, 0, 1)
 			r.warnOnce("overnight", "the end has no date and an earlier time than the start, so it was put on the next day")
 		}
@@ -153,4 +250,23 @@ func (f *file) coverage(outages []event.Event) ([]event.Event, error) {
 		events[i] = event.Event{Kind: event.Coverage, Asset: feeder, Time: from, Until: to}
 	}
 	return events, nil
+}
+
+// coverUnnamed extends a log's span, which ends its events, to the feeders that it never names.
+func (f *file) coverUnnamed(events []event.Event) []event.Event {
+	if !f.options.AllFeeders || len(events) == 0 || events[len(events)-1].Kind != event.Coverage {
+		return events
+	}
+	span, named := events[len(events)-1], map[string]bool{}
+	for i := range events {
+		named[events[i].Asset] = true
+	}
+	for _, n := range f.options.Networks {
+		for _, feeder := range n.Feeders {
+			if span.Asset = feeder.ID; !named[feeder.ID] {
+				events = append(events, span)
+			}
+		}
+	}
+	return events
 }

@@ -48,7 +48,7 @@ func (t *table) each(read func(*record)) error {
 		if len(r.causes) > 0 {
 			t.badRows++
 			for _, cause := range r.causes {
-				t.fault(t.place(row.Line) + ": " + cause)
+				t.addError(row.Line, cause)
 			}
 		}
 	}
@@ -56,7 +56,7 @@ func (t *table) each(read func(*record)) error {
 }
 
 var summaryLabels = wordSet("total,totals,subtotal,grand total,sum,average,avg,mean,median,min,max,minimum,maximum,limit,limits,method," +
-	"jumlah,rata-rata,rerata,maks,maksimum,batas,metode,suma,promedio,media,minimo,maximo,limite,metodo")
+	"jumlah,rata-rata,rerata,maks,maksimum,batas,metode,suma,promedio,media,minimo,maximo,limite,metodo,soma")
 
 // skip reports whether the row is not one of data, but a remark, a total or the headings again.
 func (r *record) skip() bool {
@@ -171,15 +171,18 @@ func (r *record) describeCell(c *column) string {
 
 // warnOnce spells out the first warning of a kind, and counts the others.
 func (r *record) warnOnce(what, format string, args ...any) {
-	for _, t := range r.tallies {
-		if t.what == what {
-			if t.count++; len(t.others) < maxOthers && t.lastLine != r.Line {
-				t.others, t.lastLine = append(t.others, r.position(r.Line)), r.Line
-			}
+	w := r.rowWarningOf[what]
+	if w == nil {
+		if len(r.rowWarnings) == maxListed {
 			return
 		}
+		if r.rowWarningOf == nil {
+			r.rowWarningOf = map[string]*rowWarning{}
+		}
+		w = &rowWarning{first: r.place(r.Line) + ": " + fmt.Sprintf(format, args...)}
+		r.rowWarnings, r.rowWarningOf[what] = append(r.rowWarnings, w), w
 	}
-	r.tallies = append(r.tallies, &tally{what: what, first: r.place(r.Line) + ": " + fmt.Sprintf(format, args...), count: 1, lastLine: r.Line})
+	w.add(r.Line, func() string { return r.position(r.Line) })
 }
 
 func (r *record) cell(c *column) grid.Cell {
@@ -197,6 +200,14 @@ func (r *record) text(c *column) string {
 		return ""
 	}
 	return text
+}
+
+// label returns a name, or "" for a dash.
+func (r *record) label(c *column) string {
+	if text := r.text(c); !isDash(text) {
+		return text
+	}
+	return ""
 }
 
 var spreadsheetErrors = wordSet("#N/A,#REF!,#VALUE!,#NAME?,#DIV/0!,#NUM!,#NULL!,#SPILL!," + grid.Uncalculated)
@@ -224,7 +235,7 @@ func (r *record) asset(c *column) string {
 
 func isDash(text string) bool { return text != "" && strings.Trim(text, "-–—") == "" }
 
-var absentWords = wordSet("n/a,null,none,missing,not measured,tidak ada,tidak diuji,sin dato,s/d")
+var absentWords = wordSet("n/a,null,none,missing,not measured,tidak ada,tidak diuji,sin dato,s/d,sem dados,nao informado")
 
 // value returns a cell's text, or "" for a blank or for a mark that stands for one.
 func (r *record) value(c *column) string {
@@ -241,27 +252,4 @@ func (r *record) value(c *column) string {
 		return ""
 	}
 	return text
-}
-
-// yesOrNo lacks "T", which is true in English and "tidak", no, in Indonesian.
-var yesOrNo = keywords(map[bool]string{
-	true:  "yes,y,true,1,x,ya,iya,benar,si,s,verdadero",
-	false: "no,n,false,f,0,tidak,tdk,bukan,salah,falso",
-})
-
-// flag reads a yes or a no, or one of the column's own words for them.
-func (r *record) flag(c *column, own map[string]bool) (value, ok bool) {
-	text := r.value(c)
-	if text == "" {
-		return false, false
-	}
-	k := key(strings.TrimSuffix(text, ".0"))
-	if value, ok = own[k]; ok {
-		return value, true
-	}
-	if value, ok = yesOrNo[k]; !ok {
-		r.failCell(c, "is not yes or no")
-		return false, false
-	}
-	return value, true
 }

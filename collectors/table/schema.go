@@ -46,7 +46,8 @@ func newSchema(s schema) *schema {
 	s.byKey = map[string]match{}
 	for _, c := range s.columns {
 		for rank, alias := range strings.Split(c.name+","+c.aliases, ",") {
-			if k := key(alias); k != "" && s.byKey[k].column == nil {
+			// A name that is listed again among its aliases takes that later rank.
+			if k := key(alias); k != "" && (s.byKey[k].column == nil || s.byKey[k].column == c && alias == c.name) {
 				s.byKey[k] = match{column: c, rank: rank}
 			}
 		}

@@ -48,6 +48,9 @@ func (f *file) newTable(sheet grid.Sheet, schemas []*schema) *table {
 				candidates = slices.Insert(candidates, 0, &table{file: f, sheet: t.Sheet, turned: &t, headings: h})
 			}
 		}
+		if s == listSchema && len(best.bound) > 0 && len(best.missing) == 1 {
+			continue // A network table with one heading misspelt also has feeders and customers.
+		}
 		for _, t := range candidates {
 			if t.beats(&best.headings) {
 				best = t
@@ -116,9 +119,23 @@ func (t *table) checkHeadings() error {
 				at, quote(b.heading), b.unit, b.column.name, b.column.name, b.heading, b.column.name)
 		}
 	}
+	if err := t.vet(); err != nil {
+		return err
+	}
 	t.layOut()
 	t.warnOfUnusedHints()
 	return t.checkUnused()
+}
+
+// vet looks at the values of the columns whose headings leave their meaning in doubt.
+func (t *table) vet() error {
+	switch t.schema {
+	case networkSchema:
+		t.vetStatus()
+	case outageSchema:
+		t.vetLog()
+	}
+	return nil
 }
 
 var zoneAbbreviation = regexp.MustCompile(`^[A-Z]{2,3}T$`)
@@ -219,39 +236,4 @@ func (t *table) isUnitsRow(cells []grid.Cell) bool {
 	return units > 0
 }
 
-var unitLabels = wordSet("unit,units,uom,satuan,unidad,unidades")
-
-// checkUnused lists the headings that no column took, so that a misspelt one does not pass for an absent one.
-func (t *table) checkUnused() error {
-	used := map[int]bool{}
-	for _, b := range t.bound {
-		used[b.index] = true
-	}
-	_, chosen := t.options.chosenColumns(t.schema)
-	var unused []string
-	suspect := false
-	for i, cell := range t.row.Cells {
-		if used[i] || cell.Text == "" {
-			continue
-		}
-		text := quote(cell.Text)
-		if j := slices.IndexFunc(t.schema.columns, func(c *column) bool { return !t.has(c) && !chosen[c] && c.resembles(cell.Text) }); j >= 0 {
-			text, suspect = fmt.Sprintf("%s (is it %s?)", text, t.schema.columns[j].name), true
-			unused = slices.Insert(unused, 0, text)
-		} else {
-			unused = append(unused, text)
-		}
-	}
-	if len(unused) == 0 {
-		return nil
-	}
-	text := fmt.Sprintf("%s: columns not used: %s", t.name(), shortList(unused))
-	if t.turned != nil {
-		text = fmt.Sprintf("%s: rows not used: %s", t.name(), shortList(unused))
-	}
-	if suspect && t.options.Strict {
-		return fmt.Errorf("%s; mend the heading, or name it with --column 'NAME=HEADING'", text)
-	}
-	t.warnf("%s", text)
-	return nil
-}
+var unitLabels = wordSet("unit,units,uom,satuan,unidad,unidades,unidade")

@@ -52,6 +52,10 @@ func lines(events []event.Event) []string {
 			}
 		}
 		add(e.Kind == event.Outage && e.DateOnly, fmt.Sprint("#", e.Ordinal))
+		add(e.Ref != "", "id="+e.Ref)
+		add(e.Stated.Has(event.FieldCustomers), fmt.Sprint("n=", e.Customers))
+		add(e.Stated.Has(event.FieldCustomerMinutes), fmt.Sprint("min=", e.CustomerMinutes))
+		add(e.Kind == event.Replacement || e.Kind == event.Retirement, e.Kind.String())
 		add(e.Planned, "planned")
 		add(e.Cause+e.Work != "", e.Cause+e.Work)
 		add(e.ResetsGases, "resets")
@@ -172,7 +176,8 @@ func TestDoubtIsAnErrorThatNamesItsOption(t *testing.T) {
 			Options{Encoding: "cp1251"}, "Транс 2024-01-31 h2=1"},
 		{"duration", "feeder,device,start,Lama\nF,R,2024-01-31 10:00,90\n", []string{"no unit", "--column 'duration (min)=Lama'"},
 			Options{Columns: map[string]string{"duration (min)": "Lama"}}, "F R 2024-01-31 10:00:00 to 2024-01-31 11:30:00"},
-		{"no device", "Penyulang,Jam Padam\nF,2024-01-31 10:00\n", []string{"--device"}, Options{Device: "PMT"}, "F PMT 2024-01-31 10:00:00"},
+		{"unknown word", "feeder,device,start,planned\nF,R,2024-01-31 10:00,P\n", []string{`--word "P=planned"`},
+			Options{Words: map[string]string{"p": "Planned"}}, "F R 2024-01-31 10:00:00 planned"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			_, err := ReadHistory(writeTable(t, c.text), Options{})
