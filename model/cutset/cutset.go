@@ -3,6 +3,13 @@
 // A load fails when every element of one of its cut sets is out. Protection is taken to isolate just
 // the failed element, ties stay open, and temporary faults are left out. Cut sets are
 // summed in families, so the indices cost little even where the sets are too many to list.
+//
+// With rates λ and repair times r in years, a cut set of second or third order has
+//
+//	λ = λ₁λ₂(r₁ + r₂)                  r = r₁r₂/(r₁ + r₂)
+//	λ = λ₁λ₂λ₃(r₁r₂ + r₂r₃ + r₁r₃)     r = r₁r₂r₃/(r₁r₂ + r₂r₃ + r₁r₃)
+//
+// and cut sets add in series. Source: R. Billinton and R. N. Allan, Reliability Evaluation of Power Systems.
 package cutset
 
 import (

@@ -3,6 +3,12 @@
 // Each element alternates between an exponential time to failure and a repair. Protection and ties succeed
 // or fail anew at each fault, and a load that is out is not interrupted again. Memory does not
 // grow with the years, and a seed gives the same result on any number of threads.
+//
+// With u uniform on (0, 1), an element of rate λ fails after −ln(u)/λ. A repair of mean r takes −r·ln(u) or,
+// with the spread c, r·exp(σz − σ²/2), where z is standard normal and σ² = ln(1 + c²).
+//
+// Source: R. Billinton and P. Wang, "Teaching distribution system reliability evaluation using Monte Carlo
+// simulation", IEEE Transactions on Power Systems 14(2), 1999.
 package montecarlo
 
 import (

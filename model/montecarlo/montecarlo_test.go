@@ -115,7 +115,11 @@ func agreesWithRNEA(t *testing.T, n *network.Network, got *montecarlo.Result) {
 
 func TestMeansAgreeWithRNEAOnRandomNetworks(t *testing.T) {
 	for seed := range uint64(60) {
-		n := netgen.Must(netgen.Random(seed, 25))
+		rows := netgen.Random(seed, 25)
+		if seed%4 < 2 {
+			rows = netgen.WithPhases(seed, rows)
+		}
+		n := netgen.Must(rows)
 		options := montecarlo.Options{Years: 30_000, Seed: seed}
 		if seed%3 == 0 {
 			options.Repair, options.RepairSpread = montecarlo.Lognormal, 0.7

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"math/bits"
+	"slices"
 
 	"gridrel/model/network"
 	"gridrel/model/rnea"
@@ -19,9 +21,11 @@ const (
 	warmUpRepairs = 10
 )
 
-// plan is a feeder laid out for simulation. The loads of one section always share their fate, so they
-// are one group. Groups are in depth-first order, which makes all that is under a device one span.
+// plan is a feeder laid out for simulation. The loads of one section that the same ties can feed are always out
+// together, so they are one group. Groups are in depth-first order, which makes all that is under a device one span.
 type plan struct {
+	// phases are the sets that the ties treat differently, or only anyPhases.
+	phases   []network.Phases
 	loads    []load
 	groups   []group
 	sections []section
@@ -43,7 +47,13 @@ type load struct {
 	group     int32
 }
 
-type group struct{ customers, loadKW float64 }
+type group struct {
+	customers, loadKW float64
+	phases            network.Phases
+}
+
+// anyPhases stands for all loads, whatever their phases.
+const anyPhases network.Phases = 0
 
 // span is the groups from first up to end.
 type span struct{ first, end int32 }
@@ -56,6 +66,7 @@ type section struct {
 }
 
 type backfeed struct {
+	phases                  network.Phases
 	under                   span
 	switchingH, successProb float64
 }
@@ -114,17 +125,24 @@ func newPlan(f *network.Feeder) (*plan, error) {
 
 // layOut makes the groups, and gives each section and zone its span.
 func (p *plan) layOut(f *network.Feeder) {
-	loaded := make([]bool, len(f.Sections))
+	if p.phases = f.LoadPhases(); p.phases == nil {
+		p.phases = []network.Phases{anyPhases}
+	}
+	// loaded has a bit for each of p.phases that a load in the section needs.
+	loaded := make([]uint8, len(f.Sections))
+	bit := func(load *network.Element) uint8 { return 1 << max(0, slices.Index(p.phases, load.Phases)) }
 	for i := range f.Elements {
 		if e := &f.Elements[i]; e.Type == network.Load {
-			loaded[e.Section] = true
+			loaded[e.Section] |= bit(e)
 		}
 	}
 	p.sections = make([]section, len(f.Sections))
 	for s, source := range f.Sections {
 		first := int32(len(p.groups))
-		if loaded[s] {
-			p.groups = append(p.groups, group{})
+		for k, phases := range p.phases {
+			if loaded[s]&(1<<k) != 0 {
+				p.groups = append(p.groups, group{phases: phases})
+			}
 		}
 		p.sections[s] = section{under: span{first, int32(len(p.groups))}, switchingH: f.Elements[source.Device].SwitchingH}
 	}
@@ -132,11 +150,8 @@ func (p *plan) layOut(f *network.Feeder) {
 		above := &p.sections[f.Sections[s].Parent].under
 		above.end = max(above.end, p.sections[s].under.end)
 	}
-	for s, source := range f.Sections {
-		if under := p.sections[s].under; source.Backfeed != network.None && under.end > under.first {
-			tie, above := f.Ties[source.Backfeed], &p.sections[source.Parent]
-			above.backfeeds = append(above.backfeeds, backfeed{under, max(p.sections[s].switchingH, tie.SwitchingH), tie.SuccessProb})
-		}
+	for _, phases := range p.phases {
+		p.addBackfeeds(f, phases)
 	}
 	for _, z := range f.Zones {
 		device := &f.Elements[z.Device]
@@ -145,10 +160,22 @@ func (p *plan) layOut(f *network.Feeder) {
 	}
 	for i := range f.Elements {
 		if e := &f.Elements[i]; e.Type == network.Load {
-			g := p.sections[e.Section].under.first
+			g := p.sections[e.Section].under.first + int32(bits.OnesCount8(loaded[e.Section]&(bit(e)-1)))
 			p.loads = append(p.loads, load{e.ID, int(e.Customers), g})
 			p.groups[g].customers += float64(e.Customers)
 			p.groups[g].loadKW += e.LoadKW
+		}
+	}
+}
+
+func (p *plan) addBackfeeds(f *network.Feeder, phases network.Phases) {
+	if phases != anyPhases {
+		f = f.ForPhases(phases)
+	}
+	for s, source := range f.Sections {
+		if under := p.sections[s].under; source.Backfeed != network.None && under.end > under.first {
+			tie, above := f.Ties[source.Backfeed], &p.sections[source.Parent]
+			above.backfeeds = append(above.backfeeds, backfeed{phases, under, max(p.sections[s].switchingH, tie.SwitchingH), tie.SuccessProb})
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gridrel/model/network"
 )
 
 // The figures that add up over the customers of a feeder, and of the system.
@@ -146,18 +148,20 @@ func (s *simulator) fault(m *mode, nowH float64, year *yearSums) (repairH float6
 		if isolated.switchingH < m.repairH {
 			restoredH = isolated.switchingH * m.stretch
 		}
-		s.interrupt(span{cleared.under.first, isolated.under.first}, nowH, restoredH, year)
-		s.interrupt(span{isolated.under.end, cleared.under.end}, nowH, restoredH, year)
+		s.interrupt(span{cleared.under.first, isolated.under.first}, anyPhases, nowH, restoredH, year)
+		s.interrupt(span{isolated.under.end, cleared.under.end}, anyPhases, nowH, restoredH, year)
 	}
-	waiting := isolated.under
-	for _, b := range isolated.backfeeds {
-		if b.switchingH < m.repairH && s.succeeds(b.successProb) {
-			s.interrupt(span{waiting.first, b.under.first}, nowH, repairH, year)
-			s.interrupt(b.under, nowH, b.switchingH*m.stretch, year)
-			waiting.first = b.under.end
+	for _, phases := range s.plan.phases {
+		waiting := isolated.under
+		for _, b := range isolated.backfeeds {
+			if b.phases == phases && b.switchingH < m.repairH && s.succeeds(b.successProb) {
+				s.interrupt(span{waiting.first, b.under.first}, phases, nowH, repairH, year)
+				s.interrupt(b.under, phases, nowH, b.switchingH*m.stretch, year)
+				waiting.first = b.under.end
+			}
 		}
+		s.interrupt(waiting, phases, nowH, repairH, year)
 	}
-	s.interrupt(waiting, nowH, repairH, year)
 	return repairH
 }
 
@@ -172,12 +176,15 @@ func (s *simulator) succeeds(probability float64) bool {
 	return probability == 1 || s.rng.Float64() < probability
 }
 
-// interrupt takes groups out of supply. One that is out already only stays out for longer.
-func (s *simulator) interrupt(groups span, nowH, durationH float64, year *yearSums) {
+// interrupt takes the groups on the given phases out of supply. One that is out already only stays out for longer.
+func (s *simulator) interrupt(groups span, phases network.Phases, nowH, durationH float64, year *yearSums) {
 	var customers, customerHours, kWh float64
 	untilH := nowH + durationH
 	for i := groups.first; i < groups.end; i++ {
 		g := &s.groups[i]
+		if phases != anyPhases && g.phases != phases {
+			continue
+		}
 		count, addedH := int32(1), durationH
 		if nowH < g.outUntilH {
 			if untilH <= g.outUntilH {

@@ -13,7 +13,8 @@ type Options struct {
 	File string
 	// Catalogue replaces the default entry of each kind that it has.
 	Catalogue Catalogue
-	// AllowLoops accepts closed loops, which only the cut-set method can assess.
+	// AllowLoops accepts closed loops, which only the cut-set method can assess. Parallel elements
+	// and small loops with no protection inside are accepted anyway: see Feeder.Merged.
 	AllowLoops bool
 }
 
@@ -36,7 +37,7 @@ type Builder struct {
 	// files holds the file of each row that is not in opts.File, by its place in drafts.
 	files  map[Ref]string
 	counts assumptions
-	faults Faults
+	errs   Faults
 }
 
 // NewBuilder returns an empty Builder.
@@ -67,6 +68,8 @@ func (b *Builder) Add(r Row) {
 	c.reliability(&r, b.net.Catalogue)
 	c.load(&r)
 	c.element.From, c.element.To = b.node(first), b.node(second)
+	b.place(&c, "from", cmp.Or(r.From, r.To), r.FromX, r.FromY)
+	b.place(&c, "to", cmp.Or(r.To, r.From), r.ToX, r.ToY)
 
 	feeder := b.feeder(r.Feeder)
 	row := Ref{feeder, int32(len(b.drafts[feeder]))}
@@ -94,14 +97,16 @@ func (b *Builder) Build() (*Network, error) {
 		w.walk(f)
 	}
 	w.placeTies()
-	if len(b.faults) > 0 {
-		return nil, b.faults.sorted()
+	merged := w.settleLoops()
+	if len(b.errs) > 0 {
+		return nil, b.errs.sorted()
 	}
 	for _, f := range b.net.Feeders {
 		f.divide()
-		f.chooseBackfeeds()
+		f.sortTies()
+		f.chooseBackfeeds(AllPhases)
 	}
-	b.net.Notes = b.counts.notes()
+	b.net.Notes = append(b.counts.notes(), merged...)
 	return b.net, nil
 }
 
@@ -142,7 +147,7 @@ func (b *Builder) checkIDs(f *Feeder) {
 	}
 }
 
-// blame returns a fault on a row of the drafts, with a cause that so far only names the element.
+// blame returns an error on a row of the drafts, with a cause that so far only names the element.
 func (b *Builder) blame(row Ref) Fault {
 	e := &b.drafts[row.Feeder][row.Element]
 	f := Fault{File: cmp.Or(b.files[row], b.opts.File), Line: int(e.Line)}
@@ -156,5 +161,5 @@ func (b *Builder) failf(row Ref, format string, args ...any) { b.report(b.blame(
 
 func (b *Builder) report(f Fault, format string, args ...any) {
 	f.Cause += fmt.Sprintf(format, args...)
-	b.faults = append(b.faults, f)
+	b.errs = append(b.errs, f)
 }

@@ -13,7 +13,7 @@ func (f *Feeder) divide() {
 		if e.Parent != None {
 			e.Zone, e.Section = f.Elements[e.Parent].Zone, f.Elements[e.Parent].Section
 		}
-		if e.Type == Source || e.Type.Device() {
+		if e.Type == Source || e.Type.Device() && !e.Merged {
 			f.Sections = append(f.Sections, Section{Device: int32(i), Parent: e.Section, Backfeed: None, SwitchingH: e.SwitchingH, SuccessProb: e.SuccessProb})
 			e.Section = int32(len(f.Sections) - 1)
 		}
@@ -51,18 +51,28 @@ func (f *Feeder) addZone(device int32) {
 	f.Zones = append(f.Zones, z)
 }
 
-// chooseBackfeeds gives each section the best tie that has one end under it, and the other outside the section above.
-// A tie serves an unbroken run of sections upwards from its end. So the ties, best first, each take
-// what is left of their run, and skip in one step what better ones took.
-func (f *Feeder) chooseBackfeeds() {
-	if len(f.Ties) == 0 {
-		return
-	}
+// sortTies puts the fastest ties first, and then the surest.
+func (f *Feeder) sortTies() {
 	slices.SortStableFunc(f.Ties, func(a, b TieEnd) int {
 		return cmp.Or(cmp.Compare(a.SwitchingH, b.SwitchingH), cmp.Compare(b.SuccessProb, a.SuccessProb))
 	})
+}
+
+// chooseBackfeeds gives each section the best tie that carries the phases, and has one end under it and the other
+// outside the section above. A tie serves an unbroken run of sections upwards from its end. So each tie,
+// best first, takes the sections of its run that are still free; a union-find skips those that are not.
+func (f *Feeder) chooseBackfeeds(needed Phases) {
+	if len(f.Ties) == 0 {
+		return
+	}
+	for s := range f.Sections {
+		f.Sections[s].Backfeed = None
+	}
 	untaken := newSets(len(f.Sections))
 	for k, t := range f.Ties {
+		if t.Phases&needed != needed {
+			continue
+		}
 		for s := untaken.find(f.Elements[t.At].Section); s != 0; s = untaken.find(s) {
 			above := f.Sections[s].Parent
 			if t.Far.Feeder == f.Index && f.Under(t.Far.Element, f.Sections[above].Device) {

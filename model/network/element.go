@@ -80,6 +80,7 @@ const (
 	ColumnCustomers
 	ColumnLoad
 	ColumnTariff
+	ColumnPhases
 )
 
 // None stands for an index that does not exist: the source's parent, or the far node of a load.
@@ -121,6 +122,10 @@ type Element struct {
 	Type      Type
 	Class     Class
 	Monitored bool
+	// Phases are the row's or, for a blank, those of the element that feeds this one.
+	Phases Phases
+	// Merged marks a part of a loop that was merged. A switch there isolates nothing, and heads no Section.
+	Merged bool
 }
 
 // Has reports whether the row gave the column's value.

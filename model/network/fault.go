@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// maxListed bounds the text of an error. A table with more faults has a wrong column, not so many slips.
+// maxListed bounds the text of an error. More errors than this usually mean one wrong column.
 const maxListed = 1000
 
 // Fault is one thing wrong with a table.

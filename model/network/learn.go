@@ -39,11 +39,8 @@ func (n *Network) Design() *Network {
 
 // Learn returns a copy of a design feeder with one Adjustment applied to each of its Zones.
 func (f *Feeder) Learn(zones []Adjustment) *Feeder {
-	learned := &Feeder{
-		ID: f.ID, Index: f.Index, Elements: slices.Clone(f.Elements), Zones: slices.Clone(f.Zones), Sections: f.Sections, Ties: f.Ties,
-		Meshed: f.Meshed, Listed: f.Listed, Area: f.Area, Since: f.Since,
-		Loads: f.Loads, Customers: f.Customers, LengthKM: f.LengthKM, LoadKW: f.LoadKW, HasLoad: f.HasLoad,
-	}
+	learned := f.shallowCopy()
+	learned.Elements, learned.Zones = slices.Clone(f.Elements), slices.Clone(f.Zones)
 	for i := range learned.Elements {
 		e := &learned.Elements[i]
 		e.FailureRate *= zones[e.Zone].RateFactor
@@ -54,4 +51,13 @@ func (f *Feeder) Learn(zones []Adjustment) *Feeder {
 		learned.Elements[f.Zones[z].Device].FailureRate += zones[z].DeviceRate
 	}
 	return learned
+}
+
+// shallowCopy copies all but the index of ids, which has a lock.
+func (f *Feeder) shallowCopy() *Feeder {
+	return &Feeder{
+		ID: f.ID, Index: f.Index, Elements: f.Elements, Zones: f.Zones, Sections: f.Sections, Ties: f.Ties,
+		Meshed: f.Meshed, Merged: f.Merged, Listed: f.Listed, Area: f.Area, Since: f.Since,
+		Loads: f.Loads, Customers: f.Customers, LengthKM: f.LengthKM, LoadKW: f.LoadKW, HasLoad: f.HasLoad, ringCustomers: f.ringCustomers,
+	}
 }

@@ -25,6 +25,8 @@ type Network struct {
 	Notes []string
 
 	feederIndex map[string]int32
+	// positions is by node, and ends with the last one that has coordinates.
+	positions []point
 	// design is the network that Learn made this one from, or nil.
 	design *Network
 }
@@ -57,6 +59,9 @@ type Feeder struct {
 	// Meshed marks a feeder that has a closed loop, or a closed path to another feeder's source.
 	// Its tree then only spans it, with each element that closes a loop as a leaf: follow From and To instead.
 	Meshed bool
+	// Merged marks a feeder that counts as radial, though it has parallel elements or small loops with no
+	// protection inside. Each lies within one Section, with the element that closes it as a leaf.
+	Merged bool
 	// Listed marks a feeder from a feeder list. It has no design rates, so it has no design indices
 	// and cannot be studied, and its LengthKM is 0 where the list gives none. See BuildList.
 	Listed bool
@@ -71,6 +76,8 @@ type Feeder struct {
 	// LoadKW sums the loads that are known. It is unknown itself unless HasLoad.
 	LoadKW  float64
 	HasLoad bool
+
+	ringCustomers int
 
 	indexOnce sync.Once
 	byID      []int32
@@ -99,7 +106,8 @@ type Section struct {
 	// Parent is the section above, or None.
 	Parent int32
 	// Backfeed indexes in Feeder.Ties the tie that supplies all under Device while the Parent
-	// section is isolated, or is None. It is the fastest such tie, and then the surest.
+	// section is isolated, or is None. It is the fastest such tie, and then the surest, of those
+	// that carry all three phases. See Feeder.ForPhases for the others.
 	Backfeed int32
 	// SwitchingH and SuccessProb repeat Device's, and Customers counts all who are under it.
 	SwitchingH, SuccessProb float64
@@ -116,6 +124,8 @@ type TieEnd struct {
 	Far Ref
 	// SwitchingH and SuccessProb repeat the tie's, so that a feeder can be studied alone.
 	SwitchingH, SuccessProb float64
+	// Phases are those that the tie carries, and that both its ends have.
+	Phases Phases
 }
 
 // Feeder returns the feeder with the given id, or nil.

@@ -44,7 +44,9 @@ func TestEachFaultIsOneMessageWithItsRowAndCause(t *testing.T) {
 		`n.csv: the network has no elements`:                                      nil,
 		`row 6: "L1": duplicate id: feeder "F" already has it in row 4`:           sound("F L1 line c d"),
 		`row 7: "L3": closed loop through "L1", "L2", "L3"; make one`:             sound("F L2 line c d", "F L3 line d b"),
-		`row 6: "L2": closed loop through "L1", "L2"; make one`:                   sound("F L2 line c b"),
+		`row 4: "L1": closed loop through "FU", "L1"; make one`:                   sound("F FU fuse c b"),
+		`row 5: "LP": unknown phases "X"`:                                         with(sound(), 3, func(r *network.Row) { r.Phases = "X" }),
+		`row 4: "L1": to_x and to_y must be given together`:                       with(sound(), 2, func(r *network.Row) { r.ToX = new(1.0) }),
 		`row 6: "L2": both ends are on node "c"`:                                  sound("F L2 line c c"),
 		`row 6: "L2": island: no closed path leads from node "x" to the source`:   sound("F L2 line x y", "F P load y _"),
 		`also cut off: "L3", "L2"`:                                                sound("F L4 line x y", "F L2 line y z", "F L3 line z x"),
@@ -82,7 +84,7 @@ func TestEachFaultIsOneMessageWithItsRowAndCause(t *testing.T) {
 }
 
 func TestAllFaultsComeAtOnceInRowOrder(t *testing.T) {
-	table := sound("F X widget c d", "F L8 line x y", "F L1 line d e", "F L9 line e f", "F SW switch f e")
+	table := sound("F X widget c d", "F L8 line x y", "F L1 line d e", "F L9 line e f", "F SW fuse f e")
 	table[2].LengthKM = new(-1.0)
 	_, err := network.Build(table, network.Options{File: "n.csv"})
 	want := `the network has 5 faults:
@@ -90,7 +92,7 @@ func TestAllFaultsComeAtOnceInRowOrder(t *testing.T) {
   n.csv: row 6: "X": unknown type "widget"; the types are source, breaker, recloser, sectionalizer, fuse, switch, tie, line, transformer, load
   n.csv: row 7: "L8": island: no closed path leads from node "x" to the source of feeder "F"
   n.csv: row 8: "L1": duplicate id: feeder "F" already has it in row 4
-  n.csv: row 10: "SW": closed loop through "L9", "SW"; make one of them a tie, or use the cutset method`
+  n.csv: row 9: "L9": closed loop through "SW", "L9"; make one of them a tie, or use the cutset method`
 	if diff := cmp.Diff(want, fmt.Sprint(err)); diff != "" {
 		t.Error(diff)
 	}
@@ -99,7 +101,7 @@ func TestAllFaultsComeAtOnceInRowOrder(t *testing.T) {
 func TestATableThatIsWrongThroughoutGivesAnErrorOfBoundedLength(t *testing.T) {
 	table := netgen.Chain("F", 20_000)
 	for i := range 5000 {
-		table = append(table, network.Row{Feeder: "F", ID: fmt.Sprint("back", i), Type: "switch", From: fmt.Sprint("F.L", i+1), To: "F.CB"})
+		table = append(table, network.Row{Feeder: "F", ID: fmt.Sprint("back", i), Type: "fuse", From: fmt.Sprint("F.L", i+1), To: "F.CB"})
 	}
 	_, err := network.Build(table, network.Options{})
 	if faults, _ := errors.AsType[network.Faults](err); len(faults) != 5000 || !strings.HasSuffix(err.Error(), "and 4000 more") {
@@ -188,7 +190,7 @@ func tableOf(n *network.Network) []network.Row {
 func TestRowOrderMeansNothingAndRowsRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		seed := rapid.Uint64().Draw(t, "seed")
-		table := netgen.Random(seed, 30)
+		table := netgen.WithPhases(seed, netgen.Random(seed, 30))
 		want := tableOf(netgen.Must(table))
 		rand.New(rand.NewPCG(seed, 0)).Shuffle(len(table), func(i, j int) {
 			table[i], table[j] = table[j], table[i]

@@ -22,7 +22,7 @@ type Row struct {
 	LoadKW        *float64
 	Customers     *int
 	Monitored     *bool
-	// Phases are those that a tie carries or a load needs, as in "AC", "13" or "RT". Blank is all three.
+	// Phases are those that the element carries or needs, as in "AC", "13" or "RT". Blank is those of what feeds it.
 	Phases string
 	// FromX and FromY place the node From, and ToX and ToY the node To: longitude and latitude, or
 	// easting and northing. One row is enough to place a node.
@@ -64,6 +64,11 @@ func (n *Network) row(f *Feeder, e *Element) Row {
 	if e.Has(ColumnClass) {
 		r.Class = e.Class.String()
 	}
+	if e.Has(ColumnPhases) {
+		r.Phases = e.Phases.String()
+	}
+	r.FromX, r.FromY = n.coordinates(e.From)
+	r.ToX, r.ToY = n.coordinates(e.To)
 	return r
 }
 

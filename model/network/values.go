@@ -25,7 +25,7 @@ func outOfRange(column string, v, limit float64) string {
 	return ""
 }
 
-// assumptions counts what a report must own up to.
+// assumptions counts what a report must say was assumed.
 type assumptions struct {
 	catalogueRates, catalogueRepairs, catalogueSwitching int
 	loads, blankCustomers, blankLoads                    int
@@ -44,8 +44,8 @@ func (c *rowCheck) failf(format string, args ...any) {
 	c.causes = append(c.causes, fmt.Sprintf(format, args...))
 }
 
-// use reports whether a filled cell applies to the element's type. Where it does not, and says more than
-// a blank would, it is noted, or refused if dropping it would lose customers, load or faults.
+// use reports whether a filled cell applies to the element's type. One that does not apply is ignored if it is
+// idle (the same as a blank), refused if dropping it would lose customers, load or faults, and otherwise noted.
 func (c *rowCheck) use(column Column, name string, applies, idle bool) bool {
 	const vital = ColumnCustomers | ColumnLoad | ColumnFailureRate | ColumnTemporaryRate
 	t := c.element.Type
@@ -106,6 +106,12 @@ func (c *rowCheck) kind(r *Row) {
 	if r.Class != "" && c.use(ColumnClass, "class", e.Type == Line, false) {
 		if e.Class, ok = ParseClass(r.Class); !ok {
 			c.failf("unknown class %q; the classes are %s", r.Class, strings.Join(classNames, ", "))
+		}
+	}
+	if r.Phases != "" {
+		e.Given |= ColumnPhases
+		if e.Phases, ok = parsePhases(r.Phases); !ok {
+			c.failf("unknown phases %q; name each one, as in A, BC or ABC", r.Phases)
 		}
 	}
 }

@@ -20,14 +20,13 @@ type walker struct {
 	// reached holds, for each node, the element that feeds it in the last feeder to get there.
 	reached []Ref
 	ties    []placedTie
+	loops   []*loop
 
 	// The rest concerns the feeder being walked.
 	feeder *Feeder
 	draft  []Element
 	seen   []bool
 	stack  []step
-	// joined lists the feeders that this one is already known to touch.
-	joined map[int32]bool
 }
 
 // step is an element to visit: a draft, the node that it is entered by, and its parent in the tree.
@@ -45,10 +44,10 @@ func newWalker(b *Builder) *walker {
 }
 
 func (w *walker) walk(f *Feeder) {
-	w.feeder, w.draft, w.joined = f, w.drafts[f.Index], nil
+	w.feeder, w.draft = f, w.drafts[f.Index]
 	defer func() { w.drafts[f.Index] = nil }()
 	if f.ID == "" {
-		return // Each of these rows is already a fault.
+		return // Each of these rows is already an error.
 	}
 	w.seen = make([]bool, len(w.draft))
 	w.listEnds()
@@ -69,6 +68,7 @@ func (w *walker) walk(f *Feeder) {
 			t.far = w.reached[to]
 		}
 	}
+	f.inheritPhases()
 	w.findIslands(len(sources) > 0)
 }
 
@@ -84,7 +84,7 @@ func (w *walker) listEnds() {
 	}
 }
 
-// sources returns the feeder's sources that have a node. All are walked, so that a second one is a single fault.
+// sources returns the feeder's sources that have a node. All are walked, so that a second one is a single error.
 func (w *walker) sources() []int32 {
 	var found []int32
 	first, untyped := int32(None), false
@@ -122,11 +122,7 @@ func (w *walker) visit(s step) {
 		w.ties = append(w.ties, placedTie{here, Ref{None, None}, w.blame(Ref{f.Index, s.draft})})
 	case e.To == None:
 	case w.reached[e.To].Feeder == f.Index:
-		f.Meshed = true
-		// A row of unknown type may be a misspelt tie.
-		if !w.opts.AllowLoops && e.Type != Source && e.Type != 0 {
-			w.failAt(s.draft, "closed loop through %s; make one of them a tie, or use the cutset method", w.loop(here.Element, w.reached[e.To].Element))
-		}
+		w.addLoop(s.draft, here, w.reached[e.To])
 	default:
 		w.claim(s.draft, here)
 		w.push(e.To, here.Element)
@@ -142,22 +138,13 @@ func (w *walker) claim(draft int32, here Ref) {
 		node.FedBy = here
 		return
 	}
-	other, otherType := w.net.Feeders[node.FedBy.Feeder], w.net.Element(node.FedBy).Type
-	if e.Type == Source && otherType == Source {
-		return
+	if e.Type != Source || w.net.Element(node.FedBy).Type != Source {
+		w.addLoop(draft, here, node.FedBy)
 	}
-	w.feeder.Meshed, other.Meshed = true, true
-	if w.opts.AllowLoops || w.joined[other.Index] || e.Type == 0 || otherType == 0 {
-		return
-	}
-	if w.joined == nil {
-		w.joined = map[int32]bool{}
-	}
-	w.joined[other.Index] = true
-	path := append(pathUp(other, node.FedBy.Element), pathUp(w.feeder, here.Element)...)
-	w.failAt(draft, "closed loop between the sources of feeders %q and %q, which meet at node %q, through %s; "+
-		"node names hold for the whole file, so rename the node, make one element a tie, or use the cutset method",
-		other.ID, w.feeder.ID, node.Name, nameList(path, 0))
+}
+
+func (w *walker) addLoop(draft int32, closer, first Ref) {
+	w.loops = append(w.loops, &loop{closer: closer, first: first, blame: w.blame(Ref{w.feeder.Index, draft})})
 }
 
 // push queues the unvisited elements at a node in an order that owes nothing to that of the rows.
@@ -187,7 +174,7 @@ func (w *walker) takeEnds(node int32, take func(draft int32)) {
 	w.firstEnd[node] = None
 }
 
-// findIslands reports each connected part that the walk missed as one fault, and leaves every node's list empty.
+// findIslands reports each connected part that the walk missed as one error, and leaves every node's list empty.
 func (w *walker) findIslands(report bool) {
 	for start := range w.draft {
 		if w.seen[start] {
@@ -229,38 +216,6 @@ func (w *walker) reportIsland(island []int32) {
 		w.net.NodeName(w.draft[island[0]].From), w.feeder.ID, others)
 }
 
-// loop lists the elements around the loop that joins a and b, the two that feed one node.
-func (w *walker) loop(a, b int32) string {
-	elements := w.feeder.Elements
-	var left, right []string
-	most := maxNamed
-	if len(w.faults) > maxListed {
-		most = 2
-	}
-	for a != b && len(left)+len(right) < most {
-		// A parent has a lower index than its children, so the higher of the two is not the common ancestor.
-		if a > b {
-			left, a = append(left, elements[a].ID), elements[a].Parent
-		} else {
-			right, b = append(right, elements[b].ID), elements[b].Parent
-		}
-	}
-	slices.Reverse(right)
-	if a != b {
-		return nameList(append(right, left...), 0) + " and more"
-	}
-	return nameList(append(right, left...), 0)
-}
-
-// pathUp lists the ids from an element towards its source.
-func pathUp(f *Feeder, i int32) []string {
-	var ids []string
-	for ; i > 0 && len(ids) < maxNamed/2; i = f.Elements[i].Parent {
-		ids = append(ids, f.Elements[i].ID)
-	}
-	return ids
-}
-
 func nameList(ids []string, more int) string {
 	for i, id := range ids {
 		ids[i] = strconv.Quote(id)
@@ -281,10 +236,14 @@ func (w *walker) placeTies() {
 				continue
 			}
 		}
-		f.Ties = append(f.Ties, TieEnd{t.tie, e.Parent, t.far, e.SwitchingH, e.SuccessProb})
+		phases := e.Phases & f.Elements[e.Parent].Phases
+		if t.far.Feeder != None {
+			phases &= w.net.Element(t.far).Phases
+		}
+		f.Ties = append(f.Ties, TieEnd{t.tie, e.Parent, t.far, e.SwitchingH, e.SuccessProb, phases})
 		if t.far.Feeder != None {
 			far := w.net.Feeders[t.far.Feeder]
-			far.Ties = append(far.Ties, TieEnd{t.tie, t.far.Element, Ref{f.Index, e.Parent}, e.SwitchingH, e.SuccessProb})
+			far.Ties = append(far.Ties, TieEnd{t.tie, t.far.Element, Ref{f.Index, e.Parent}, e.SwitchingH, e.SuccessProb, phases})
 		}
 	}
 }

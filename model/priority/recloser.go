@@ -139,7 +139,7 @@ func (all sites) add(f *network.Feeder, faultsPerYear float64) (sites, error) {
 		}
 		s.spared = x.PerFault(up).Interruptions - under[i]
 		s.own = faultsPerYear * f.Zones[parent.Zone].Learned.RateFactor * under[i]
-		if f.Elements[i].Type.Fails() && s.gain(nil) > negligible {
+		if f.Elements[i].Type.Fails() && !f.Elements[i].Merged && s.gain(nil) > negligible {
 			all = append(all, *s)
 		}
 	}

@@ -26,6 +26,13 @@ func (a Impact) Times(k float64) Impact {
 // Exposure tells what each element's faults do to a feeder's loads. It is RNEA read backwards:
 // the loads are folded, so that one linear pass serves every element.
 type Exposure struct {
+	feeder *network.Feeder
+	// parts has one for each set of phases that the ties treat differently.
+	parts []*foldedLoads
+}
+
+// foldedLoads is the exposure of loads that the same ties can feed.
+type foldedLoads struct {
 	feeder    *network.Feeder
 	transfers transfers
 	// By section: the weight under its device; the part of that which must wait for a repair;
@@ -40,8 +47,25 @@ func NewExposure(f *network.Feeder, weight Weight) (*Exposure, error) {
 	if err := needRadial(f); err != nil {
 		return nil, err
 	}
+	needed := f.LoadPhases()
+	if needed == nil {
+		return &Exposure{f, []*foldedLoads{foldLoads(f, weight)}}, nil
+	}
+	x := &Exposure{feeder: f}
+	for _, phases := range needed {
+		x.parts = append(x.parts, foldLoads(f.ForPhases(phases), func(load *network.Element) float64 {
+			if load.Phases != phases {
+				return 0
+			}
+			return weight(load)
+		}))
+	}
+	return x, nil
+}
+
+func foldLoads(f *network.Feeder, weight Weight) *foldedLoads {
 	t := newTransfers(f)
-	x := &Exposure{
+	x := &foldedLoads{
 		feeder: f, transfers: t, outside: make([]float64, len(f.Sections)),
 		quickerH: make([]float64, len(t.timesH)), slower: make([]float64, len(t.timesH)),
 	}
@@ -66,7 +90,7 @@ func NewExposure(f *network.Feeder, weight Weight) (*Exposure, error) {
 			x.slower[k] += x.slower[k+1]
 		}
 	}
-	return x, nil
+	return x
 }
 
 // weigh returns the weight of the loads in each section, and under its device.
@@ -101,12 +125,22 @@ func (x *Exposure) PerYear(element int32) Impact {
 		}
 	}
 	if recloser := f.Zones[e.Zone].Recloser; recloser != network.None && e.TemporaryRate > 0 {
-		sum.Momentary = e.TemporaryFaults() * x.under[f.Elements[f.Zones[recloser].Device].Section]
+		for _, part := range x.parts {
+			sum.Momentary += e.TemporaryFaults() * part.under[f.Elements[f.Zones[recloser].Device].Section]
+		}
 	}
 	return sum
 }
 
 func (x *Exposure) impact(e *network.Element, repairH float64) Impact {
+	var sum Impact
+	for _, part := range x.parts {
+		sum = sum.Plus(part.impact(e, repairH))
+	}
+	return sum
+}
+
+func (x *foldedLoads) impact(e *network.Element, repairH float64) Impact {
 	s := e.Section
 	hours := x.waiting[s]*repairH + x.outside[s]*min(x.feeder.Sections[s].SwitchingH, repairH)
 	from, at, to := x.transfers.place(s, repairH)

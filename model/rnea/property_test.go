@@ -1,9 +1,11 @@
 package rnea_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -104,10 +106,11 @@ func (p *plain) fault(above []*network.Row, repairH float64, load *network.Row) 
 			uncleared *= 1 - or(d.SuccessProb, 1)
 		}
 	}
-	return rnea.Impact{Interruptions: interrupted, Hours: interrupted * p.hours(nearest(above, isolating...), repairH, p.path[load.From])}
+	return rnea.Impact{Interruptions: interrupted, Hours: interrupted * p.hours(nearest(above, isolating...), repairH, load)}
 }
 
-func (p *plain) hours(h *network.Row, repairH float64, loadPath []*network.Row) float64 {
+func (p *plain) hours(h *network.Row, repairH float64, load *network.Row) float64 {
+	loadPath := p.path[load.From]
 	at := slices.Index(loadPath, h)
 	if at < 0 {
 		return min(or(h.SwitchingH, 0.15), repairH)
@@ -121,7 +124,7 @@ func (p *plain) hours(h *network.Row, repairH float64, loadPath []*network.Row) 
 		serves := func(near, far string) bool {
 			return slices.Contains(p.path[near], b) && !slices.Contains(p.path[far], h)
 		}
-		if t.Type == "tie" && (serves(t.From, t.To) || serves(t.To, t.From)) &&
+		if t.Type == "tie" && carries(t, load) && (serves(t.From, t.To) || serves(t.To, t.From)) &&
 			(best == nil || *t.SwitchingH < *best.SwitchingH || *t.SwitchingH == *best.SwitchingH && *t.SuccessProb > *best.SuccessProb) {
 			best = t
 		}
@@ -130,6 +133,10 @@ func (p *plain) hours(h *network.Row, repairH float64, loadPath []*network.Row) 
 		return repairH
 	}
 	return *best.SuccessProb*min(max(*b.SwitchingH, *best.SwitchingH), repairH) + (1-*best.SuccessProb)*repairH
+}
+
+func carries(tie, load *network.Row) bool {
+	return strings.Trim(cmp.Or(load.Phases, "ABC"), cmp.Or(tie.Phases, "ABC")) == ""
 }
 
 // learn draws learned values for every zone, and gives them to both calculations.
@@ -161,6 +168,9 @@ func TestRNEAEqualsFaultByFault(t *testing.T) {
 		first, size := rapid.Uint64().Draw(t, "seed"), rapid.IntRange(10, 60).Draw(t, "size")
 		for k := range uint64(10) {
 			rows := netgen.Random(first+k, size)
+			if k%3 == 0 {
+				rows = netgen.WithPhases(first, rows)
+			}
 			p, n := newPlain(rows), netgen.Must(rows)
 			if k%2 == 1 {
 				n = p.learn(n, first)

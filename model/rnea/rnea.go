@@ -2,6 +2,18 @@
 //
 // Going up the tree, each sub-feeder is folded into one series element. Going down, so is everything outside it.
 // No fault is ever paired with a load, and nothing recurses, so time and memory are linear at any depth.
+//
+// For a sub-feeder whose device clears a fault with the chance p, and isolates it in s hours:
+//
+//	λe = (1 − p)·Σλ      Ue = (1 − p)·Σλ·min(s, r)
+//
+// where λ and r are the rates and repair times of its elements. A load point, with N customers and the load L, has
+// the sums λ and U over the series elements that it sees, and
+//
+//	SAIFI = ΣλN/ΣN      SAIDI = ΣUN/ΣN      ENS = ΣUL
+//
+// Source: R. Billinton and P. Wang, "Reliability-network-equivalent approach to distribution-system-reliability
+// evaluation", IEE Proceedings: Generation, Transmission and Distribution 145(2), 1998.
 package rnea
 
 import (
@@ -39,7 +51,7 @@ func Assess(n *network.Network, feeders ...*network.Feeder) (Result, error) {
 	return out, nil
 }
 
-// cautions says where a feeder's figures are missing, or are beyond what the method can vouch for.
+// cautions says where a feeder's figures are missing, or are outside the method's range.
 func cautions(f *Feeder) []string {
 	// Outages that are added as if they never overlapped are too long by about half their share of the year.
 	const overlapH = HoursPerYear / 10
@@ -98,10 +110,30 @@ type folding struct {
 type home struct{ section, zone int32 }
 
 // AssessFeeder returns one feeder's load points, indices and equivalents.
+// Where ties lack phases, the equivalents are those that a three-phase load sees.
 func AssessFeeder(f *network.Feeder) (Feeder, error) {
 	if err := needRadial(f); err != nil {
 		return Feeder{}, err
 	}
+	assessed, needed := assess(f), f.LoadPhases()
+	if needed == nil {
+		return assessed, nil
+	}
+	points := assessed.LoadPoints
+	for _, phases := range needed {
+		for i, p := range assess(f.ForPhases(phases)).LoadPoints {
+			if f.Elements[p.Element].Phases == phases {
+				points[i] = p
+			}
+		}
+	}
+	byPhase := Summarize(f, points)
+	byPhase.Equivalents = assessed.Equivalents
+	return byPhase, nil
+}
+
+// assess takes every load to be served by its sections' backfeeds.
+func assess(f *network.Feeder) Feeder {
 	t := newTransfers(f)
 	w := &folding{
 		feeder: f, folds: make([]fold, len(f.Sections)), transfers: t,
@@ -120,7 +152,7 @@ func AssessFeeder(f *network.Feeder) (Feeder, error) {
 		p.Rate, p.UnavailabilityH, p.MomentaryRate = seen.rate, seen.hours, w.momentary[at.zone]
 		w.summary.add(i)
 	}
-	return w.summary.feeder(f, w.equivalents), nil
+	return w.summary.feeder(f, w.equivalents)
 }
 
 func (w *folding) readElements() {
@@ -132,7 +164,7 @@ func (w *folding) readElements() {
 			w.summary.name(len(w.homes), int32(i), e)
 			w.homes = append(w.homes, home{e.Section, e.Zone})
 			continue
-		case e.Type.Device():
+		case e.Type.Device() && !e.Merged:
 			w.equivalents[e.Section-1].ID, w.equivalents[e.Section-1].Type = e.ID, e.Type
 		}
 		zone := &f.Zones[e.Zone]
@@ -151,7 +183,7 @@ func (w *folding) addFault(section int32, fault fault, durationFactor float64) {
 	s, weight := &w.folds[section], fault.rate*durationFactor
 	s.own = s.own.plus(series{fault.rate, weight * fault.repairH})
 	s.isolatedH += weight * min(w.feeder.Sections[section].SwitchingH, fault.repairH)
-	// The fault goes to the last transfer time that beats its repair, and to the first that does not.
+	// Record the fault only at the two transfer times on either side of its repair time; sumTransfers does the rest.
 	from, at, to := w.transfers.place(section, fault.repairH)
 	if at > from {
 		w.slowerRate[at-1] += weight
@@ -161,7 +193,7 @@ func (w *folding) addFault(section int32, fault fault, durationFactor float64) {
 	}
 }
 
-// sumTransfers spreads each fault from the two times that it went to over all the section's others.
+// sumTransfers completes fedH[k] = Σ rate·min(repair, timesH[k]) over each section's faults, by running sums.
 func (w *folding) sumTransfers() {
 	t := w.transfers
 	for s := range w.folds {

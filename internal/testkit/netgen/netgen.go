@@ -157,6 +157,17 @@ func (f *feeder) grow(rng *rand.Rand, elements int) []string {
 	return nodes
 }
 
+// WithPhases gives some of the ties and loads fewer than three phases.
+func WithPhases(seed uint64, rows []network.Row) []network.Row {
+	rng := rand.New(rand.NewPCG(seed, 4))
+	for i := range rows {
+		if r := &rows[i]; r.Type == "tie" || r.Type == "load" {
+			r.Phases = oneOf(rng, "", "A", "B", "C", "AB", "AC")
+		}
+	}
+	return rows
+}
+
 func oneOf[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
 
 // CSV returns generated rows as a tidy table.
