@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"gridrel/model/network"
 )
 
-// circuit is a model's graph, with its phases dropped.
+// circuit is a model's graph, with one node for all the phases of a bus.
 type circuit struct {
 	*script
 	options Options
@@ -26,6 +28,8 @@ type node struct {
 	switchedOff bool
 	// loaded marks a node that some load hangs on, however far away and whatever is open.
 	loaded bool
+	// needs gives, for each of the bus's conductors 1 to 3, the source's phases that keep it live.
+	needs [3]network.Phases
 }
 
 // element is a source or a load, with one end, or a branch with two or more.
@@ -72,6 +76,7 @@ func newCircuit(s *script, o Options) *circuit {
 	}
 	c.findOpenBuses()
 	c.energise()
+	c.tracePhases()
 	return c
 }
 
@@ -238,18 +243,6 @@ func (c *circuit) tieEnds(e *element, taken map[*node]bool) (near, far *node) {
 	return near, far
 }
 
-// conductors returns the phases that an element joins at a node, or "" if it has three.
-func (c *circuit) conductors(e *element, at *node) string {
-	if c.phases(e.object) == "3" {
-		return ""
-	}
-	i := slices.IndexFunc(e.buses, func(bus string) bool { return strings.EqualFold(busName(bus), at.name) })
-	phases := strings.Split(e.bus(max(i, 0)), ".")[1:]
-	phases = slices.DeleteFunc(phases, func(p string) bool { return p == "0" })
-	slices.Sort(phases)
-	return cmp.Or(strings.Join(phases, "."), "1")
-}
-
 // banks returns, for each closed branch, those that stand beside it on other phases, itself included.
 // Without phases they would look like a loop, but none can stand in for another.
 func (c *circuit) banks() map[*element][]*element {
@@ -268,7 +261,7 @@ func (c *circuit) banks() map[*element][]*element {
 		if len(group) == 1 {
 			continue
 		}
-		used := map[string]bool{"": true}
+		used := map[network.Phases]bool{network.AllPhases: true}
 		group = slices.DeleteFunc(group, func(e *element) bool {
 			phases := c.conductors(e, pair[0])
 			parallel := used[phases]

@@ -38,7 +38,7 @@ var (
 		"phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt xscarray thermal n m flrise hsrise " +
 			"%loadloss %noloadloss normhkva emerghkva sub maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xfmrcode xrconst " +
 			"x12 x13 x23 leadlag wdgcurrents core rdcohms seasons ratings" + reliability + common)}
-	autoTransClass = &class{name: "AutoTrans", properties: strings.Fields("phases windings wdg bus conn kv kva tap %r rdcohms core buses | n m" + reliability + common)}
+	autoTransClass = &class{name: "AutoTrans", properties: strings.Fields("phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs | n m" + reliability + common)}
 	reactorClass   = &class{name: "Reactor", properties: strings.Fields("bus1 bus2 phases kvar kv conn | r x l" + reliability + common)}
 	capacitorClass = &class{name: "Capacitor", properties: strings.Fields("bus1 bus2 phases kvar kv conn | r" + reliability + common)}
 	sourceClass    = &class{name: "Vsource", properties: strings.Fields("bus1 basekv pu angle frequency phases |" + common)}
@@ -50,7 +50,7 @@ var (
 
 	lineCodeClass = &class{name: "LineCode", library: true, properties: strings.Fields("nphases r1 x1 r0 x0 c1 c0 units |" + reliability + " linetype like")}
 	geometryClass = &class{name: "LineGeometry", library: true, properties: strings.Fields("nconds nphases cond wire x h units | cncable tscable cncables tscables linetype like")}
-	xfmrCodeClass = &class{name: "XfmrCode", library: true, properties: strings.Fields("phases windings | like")}
+	xfmrCodeClass = &class{name: "XfmrCode", library: true, properties: strings.Fields("phases windings wdg conn kv kva tap %r rneut xneut conns kvs | like")}
 )
 
 var classes = []*class{lineClass, loadClass, transformerClass, autoTransClass, reactorClass, capacitorClass, sourceClass,
@@ -74,7 +74,7 @@ func lookUp(names []string, name string) int {
 
 // kept are the properties that are read. The others are electrical.
 var kept = strings.Fields("linecode length phases nphases switch geometry units cncable tscable cncables tscables linetype xfmrcode " +
-	"faultrate pctperm repair enabled kw pf xfkva allocationfactor kva kwh kwhdays cfactor numcust relweight " +
+	"faultrate pctperm repair enabled type kw pf xfkva allocationfactor kva kwh kwhdays cfactor numcust relweight " +
 	watching + " shots recloseintervals action normal state")
 
 // object is what New defines.
@@ -85,7 +85,9 @@ type object struct {
 	props map[string]string
 	// buses has each terminal's bus, with its phases, as in "632.1.3".
 	buses []string
-	// winding is the index of the bus that "bus=" sets.
+	// kVs has the voltage of each winding, or of a load, where it is stated.
+	kVs map[int]string
+	// winding is the index of the winding that "bus=" and "kv=" set.
 	winding int
 	// sizedBy is the last of the properties that give a load's size.
 	sizedBy string
@@ -104,6 +106,13 @@ func (o *object) isSwitch() bool {
 func (o *object) setBus(i int, bus string) {
 	o.buses = append(o.buses, make([]string, max(0, i+1-len(o.buses)))...)
 	o.buses[i] = bus
+}
+
+func (o *object) setKV(winding int, value string) {
+	if o.kVs == nil {
+		o.kVs = map[int]string{}
+	}
+	o.kVs[winding] = value
 }
 
 func (o *object) bus(i int) string {
@@ -148,6 +157,12 @@ func (s *script) set(o *object, property, value string) {
 		for i, bus := range buses[:min(len(buses), mostWindings)] {
 			o.setBus(i, bus)
 		}
+	case "kv":
+		o.setKV(o.winding, value)
+	case "kvs":
+		for i, kV := range splitList(value) {
+			o.setKV(i, kV)
+		}
 	case "wdg":
 		if n, err := strconv.Atoi(value); err != nil || n < 1 || n > mostWindings {
 			s.failf(s.at, "%s: wdg %.60q is not from 1 to %d", o, value, mostWindings)
@@ -175,6 +190,6 @@ func (s *script) copyFrom(o *object, name string) {
 		s.failf(s.at, "%s: like=%.60s names no earlier %s", o, name, o.class.name)
 		return
 	}
-	o.props, o.sizedBy = maps.Clone(other.props), other.sizedBy
+	o.props, o.kVs, o.sizedBy = maps.Clone(other.props), maps.Clone(other.kVs), other.sizedBy
 	delete(o.props, "enabled")
 }

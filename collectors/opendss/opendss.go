@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gridrel/model/network"
@@ -38,6 +39,11 @@ func Read(path string, o Options, build network.Options) (*network.Network, erro
 	if err := CheckLengthUnit(cmp.Or(o.LengthUnit, defaultLengthUnit)); err != nil {
 		return nil, err
 	}
+	if o.Overrides != nil {
+		if err := o.Overrides.Validate(); err != nil {
+			return nil, err
+		}
+	}
 	s := newScript(o.Encoding)
 	if err := s.include(path); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -47,19 +53,23 @@ func Read(path string, o Options, build network.Options) (*network.Network, erro
 }
 
 func (s *script) network(o Options, build network.Options) (*network.Network, error) {
+	if s.circuit == nil && s.cleared.circuit != nil {
+		s.model = s.cleared
+		s.notes.add("The model ends by clearing its circuit, so the circuit before that was read.", "")
+	}
 	if s.circuit == nil {
 		s.failf(place{file: build.File}, "there is no New Circuit command; give the model's master file")
 	}
-	// With a file missing, the network's faults would only be its echoes.
+	// With a file missing, the network's errors would all follow from that.
 	if s.circuit == nil || s.incomplete {
-		return nil, s.faults
+		return nil, s.errs
 	}
 	b := network.NewBuilder(build)
 	newCircuit(s, o).addRows(b.Add)
 	n, err := b.Build()
-	if len(s.faults) > 0 {
+	if len(s.errs) > 0 {
 		others, _ := errors.AsType[network.Faults](err)
-		return nil, append(s.faults, others...)
+		return nil, append(s.errs, others...)
 	}
 	if err != nil {
 		return nil, err
@@ -82,6 +92,8 @@ type note struct {
 	sentence string
 	count    int
 	examples []string
+	// more marks examples that are not shown.
+	more bool
 }
 
 func (ns *notes) add(sentence, example string) {
@@ -96,8 +108,14 @@ func (ns *notes) add(sentence, example string) {
 		n = &note{sentence: sentence}
 		*ns = append(*ns, n)
 	}
-	if n.count++; example != "" && len(n.examples) < shown {
-		n.examples = append(n.examples, fmt.Sprintf("%.100s", example))
+	n.count++
+	example = fmt.Sprintf("%.100s", example)
+	switch {
+	case example == "" || slices.Contains(n.examples, example):
+	case len(n.examples) < shown:
+		n.examples = append(n.examples, example)
+	default:
+		n.more = true
 	}
 }
 
@@ -107,7 +125,7 @@ func (ns notes) sentences() []string {
 		count := fmt.Sprint(n.count)
 		if len(n.examples) > 0 {
 			more := ""
-			if n.count > len(n.examples) {
+			if n.more {
 				more = ", ..."
 			}
 			count += " (" + strings.Join(n.examples, ", ") + more + ")"

@@ -100,8 +100,10 @@ func TestModels(t *testing.T) {
 		{"load sizes", "New Load.1 bus1=a kw=1 kva=10 pf=-0.9\nNew Load.2 bus1=a xfkva=100 pf=1\nNew Load.3 bus1=a kwh=720\nNew Load.4 bus1=a\nNew Load.5 1 a 2.4 7\n",
 			[]string{"load 1 a kW=9", "load 2 a kW=50", "load 3 a kW=4", "load 4 a kW=10", "load 5 a kW=7"}, []string{"10 kW: 1 (4)"}},
 		{"devices", ab + bc + "New Line.s c d switch=y\nNew Relay.1 Line.1 1\nNew Recloser.r MonitoredObj=Line.1 SwitchedObj=Line.2 SwitchedTerm=2\nNew Fuse.f Line.s\nNew Fuse.off Line.2 enabled=no\n",
-			[]string{"breaker 1 a Line.1.1", "fuse f c d", "line 2 b Line.2.1 km=2", "line Line.1 Line.1.1 b km=1", "recloser r Line.2.1 c"}, []string{"became breakers: 1", "Fuse.off"}},
+			[]string{"fuse f c d", "line 2 b Line.2.1 km=2", "line Line.1 Line.1.1 b km=1", "recloser 1 a Line.1.1", "recloser r Line.2.1 c"}, []string{"relay-recloses turns that off): 1", "Fuse.off"}},
 		{"reclosing relay", "New Line.s a b switch=y\nNew Relay.r Line.s shots=3\n", []string{"recloser r a b"}, nil},
+		{"relays that do not reclose", "New Line.s a b switch=y\nNew Relay.r Line.s shots=1\nNew Line.t b c switch=y\nNew Relay.v Line.t type=reversepower\n",
+			[]string{"breaker r a b", "breaker v b c"}, []string{"became breakers: 2"}},
 		{"open points", ab + bc + "New Line.s c a switch=y enabled=no\nNew Line.o c a\nOpen Line.o 2\nNew Line.k c a switch=y\nNew SwtControl.k Line.k normal=open\nNew Line.x c a\nDisable Line.x\n",
 			[]string{rowAB, rowBC, "tie k a c", "tie o a c", "tie s a c"}, []string{"became ties: 3", "left out: 1 (Line.x)"}},
 		{"stray line", ab + "New Line.x y z\n", []string{rowAB}, []string{"no source and no load, which were left out: 1 (Line.x)"}},
@@ -155,10 +157,15 @@ New Load.farm bus1=c numcust=10`, Options{})
 	testenv.Near(t, "SAIFI", *result.System.SAIFI, 0.2+0.0503, 1e-12)
 }
 
-func TestFaultsComeAtOnce(t *testing.T) {
+func TestAFileWithNoCircuitIsRefused(t *testing.T) {
+	_, err := Read(testenv.WriteFile(t, t.TempDir(), "Lines.dss", "Clear\nNew Line.1 a b"), Options{}, network.Options{})
+	wantText(t, fmt.Sprint(err), "no New Circuit")
+}
+
+func TestErrorsComeAtOnce(t *testing.T) {
 	_, err := readText(t, `New Line.1 a b length=-1 units=km
 New Line.2 b c length=(1 +) units=yd
-New Line.3 c a
+New Line.3 c a length=5 units=km
 New Line.1 x y
 New Line.4 like=none bus1=b
 New Load.p bus1=nowhere numcust=1.5
@@ -170,12 +177,6 @@ Edit Line.8 length=1`, Options{})
 	wantText(t, err.Error(), `Master.dss: row 2: "1": length_km`, `row 3: "2": length "1 +" is not a number`, `units "yd"`, "closed loop",
 		"row 5: duplicate id", "row 6: Line.4: like=none", "Line.4 has no bus at terminal 2", `row 7: "p": island`, "numcust 1.5",
 		`row 8: "Line.9" is not defined`, `row 9: "Line.8"`)
-}
-
-func TestParallelCircuitsAreALoop(t *testing.T) {
-	if _, err := readText(t, "New Line.1 a b\nNew Line.2 a b\n", Options{}); err == nil || !strings.Contains(err.Error(), "closed loop") {
-		t.Errorf("got %v", err)
-	}
 }
 
 func TestRedirects(t *testing.T) {
@@ -209,7 +210,6 @@ func TestRedirects(t *testing.T) {
 		"Redirect circle.dss": "circle.dss: row 2: cannot read \"master.dss\": the files redirect to each other",
 		"Redirect Parts":      "not a plain file",
 		"Redirect twice0":     "limit of 10000 files",
-		"Clear":               "no New Circuit",
 	} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("%s: got %v, want %s", text, err, message)
@@ -220,7 +220,7 @@ func TestRedirects(t *testing.T) {
 func FuzzScript(f *testing.F) {
 	f.Add("New Circuit.C bus1=a\nNew Line.1 a b k (1 2 +) units=km\n~ faultrate=.1\nNew Line.s b a_open switch=y\nNew Fuse.f Line.1 2 state=[c o]\n" +
 		"New Transformer.t phases=1 buses=[b.1 c.1 d]\nNew Transformer.u like=t wdg=1 bus=b.2 wdg=2 bus=c.2\nNew Load.p bus1=c kva=5\n" +
-		"New Relay.r Vsource.source\nNew Reactor.x c e\nvar @v=1\nOpen Line.s @v 1\nBatchEdit Load..* numcust=2\nLine.1.enabled=no\n")
+		"New Relay.r Vsource.source\nNew Reactor.x c e\nNew Transformer.v buses=[e f.1.0 f.0.2] kvs=[7.2 .12 .12]\nNew Load.q 1 f.1 .12\nvar @v=1\nOpen Line.s @v 1\nBatchEdit Load..* numcust=2\nLine.1.enabled=no\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		s := newScript("")
 		s.files = maxFiles // So that no redirect reads a file.

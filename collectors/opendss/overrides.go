@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -35,9 +34,6 @@ var assumptions = []string{tiePhases, relayRecloses, houseLegs, lineClasses, ser
 func (o Overrides) Validate() error {
 	var errs []error
 	for _, code := range slices.Sorted(maps.Keys(o.LineClasses)) {
-		if _, err := path.Match(code, ""); err != nil {
-			errs = append(errs, fmt.Errorf("line_classes: %q: %w", code, err))
-		}
 		if _, ok := network.ParseClass(o.LineClasses[code]); !ok {
 			errs = append(errs, fmt.Errorf("line_classes: %s: %q is not overhead, covered or cable", code, o.LineClasses[code]))
 		}
@@ -49,3 +45,8 @@ func (o Overrides) Validate() error {
 	}
 	return errors.Join(errs...)
 }
+
+func (o *Overrides) assumes(name string) bool { return o == nil || !slices.Contains(o.Without, name) }
+
+// unless ends the note on an assumption.
+func unless(name string) string { return " (--without " + name + " turns that off): %s." }

@@ -16,10 +16,16 @@ type writer struct {
 	// owners has the object that may use each name alone as its id.
 	owners    map[string]*object
 	protected bool
+	// serviceFuses has the fuse that is assumed above each service transformer.
+	serviceFuses map[*element]*serviceFuse
+	// secondLegs marks the loads whose customer is counted with another load.
+	secondLegs map[*object]bool
+	classes    *classifier
 }
 
 func (c *circuit) addRows(add func(network.Row)) {
-	w := &writer{circuit: c, add: add, owners: map[string]*object{}}
+	w := &writer{circuit: c, add: add, owners: map[string]*object{}, classes: newClassifier(c.options.Overrides)}
+	w.serviceFuses, w.secondLegs = c.findServiceFuses(), c.findSecondLegs()
 	// Devices come first, as the SCADA system knows them by name.
 	for _, class := range []*class{recloserClass, relayClass, fuseClass, loadClass, lineClass, transformerClass, autoTransClass, reactorClass, capacitorClass, sourceClass} {
 		for _, o := range c.objects {
@@ -44,7 +50,10 @@ func (c *circuit) addRows(add func(network.Row)) {
 		}
 	}
 	if !w.protected {
-		c.notes.add("The model has no fuse, recloser or relay, so every fault interrupts every load.", "")
+		c.notes.add("The model has no fuse, recloser or relay, so every fault on the primary interrupts every load.", "")
+	}
+	for _, pattern := range w.classes.unused() {
+		c.notes.add("Line codes that were given a class, and that no line has: %s.", pattern)
 	}
 }
 
@@ -68,6 +77,7 @@ func (w *writer) notClosed(e *element, taken map[*node]bool) {
 				row.ID = w.id(devices[0])
 			}
 			row.From, row.To = near.name, far.name
+			w.limitTie(&row, e, near, far)
 			w.add(row)
 			w.notes.add("Open or disabled switches between two live buses, which became ties: %s.", row.ID)
 			return
@@ -103,6 +113,9 @@ func (w *writer) element(e *element, bank []*element) {
 		from = home.name
 	default:
 		from, to = w.span(e, bank)
+		if fuse := w.serviceFuses[e]; fuse != nil {
+			from, to = w.behind(fuse, from), w.behind(fuse, to)
+		}
 	}
 	for i, row := range chain {
 		row.From, row.To = from, to
@@ -149,17 +162,21 @@ func (w *writer) furtherWindings(e *element, bank []*element) {
 
 func (w *writer) device(o *object, home *node) network.Row {
 	w.protected = true
-	switch o.class {
-	case fuseClass:
-		return w.row(o, network.Fuse, home)
-	case recloserClass:
-		return w.row(o, network.Recloser, home)
-	}
 	shots, intervals := o.props["shots"], strings.ToLower(o.props["recloseintervals"])
-	if shots != "1" && intervals != "none" && shots+intervals != "" {
+	overcurrent := strings.HasPrefix(strings.ToLower(cmp.Or(o.props["type"], "current")), "c")
+	switch {
+	case o.class == fuseClass:
+		return w.row(o, network.Fuse, home)
+	case o.class == recloserClass:
+		return w.row(o, network.Recloser, home)
+	case shots == "1" || intervals == "none":
+	case shots+intervals != "":
 		w.notes.add("Relays that are set to reclose, which became reclosers: %s.", o.name)
 		return w.row(o, network.Recloser, home)
+	case overcurrent && w.options.Overrides.assumes(relayRecloses):
+		w.notes.add("Relays with no reclosing settings, which reclose as in OpenDSS, and became reclosers"+unless(relayRecloses), o.name)
+		return w.row(o, network.Recloser, home)
 	}
-	w.notes.add("Relays with no reclosing settings, which became breakers: %s.", o.name)
+	w.notes.add("Relays that do not reclose, which became breakers: %s.", o.name)
 	return w.row(o, network.Breaker, home)
 }

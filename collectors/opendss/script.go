@@ -20,11 +20,9 @@ const maxFiles = 10_000
 // script is the state of a model as its commands are read.
 type script struct {
 	encoding string
-	// circuit is the circuit's own source, and circuitName the name that New Circuit gave.
-	circuit     *object
-	circuitName string
-	objects     []*object
-	byName      map[objectKey]*object
+	model
+	// cleared is the last circuit that a Clear removed.
+	cleared model
 	// active is what "~" continues. It is nil after an object of a class that is not read.
 	active    *object
 	variables map[string]string
@@ -37,8 +35,17 @@ type script struct {
 	// incomplete means that a file could not be read.
 	incomplete bool
 
-	notes  notes
-	faults network.Faults
+	notes notes
+	errs  network.Faults
+}
+
+// model is what has been defined since the last Clear.
+type model struct {
+	// circuit is the circuit's own source, and circuitName the name that New Circuit gave.
+	circuit     *object
+	circuitName string
+	objects     []*object
+	byName      map[objectKey]*object
 }
 
 type objectKey struct {
@@ -47,11 +54,11 @@ type objectKey struct {
 }
 
 func newScript(encoding string) *script {
-	return &script{encoding: encoding, byName: map[objectKey]*object{}, variables: map[string]string{}}
+	return &script{encoding: encoding, model: model{byName: map[objectKey]*object{}}, variables: map[string]string{}}
 }
 
 func (s *script) failf(at place, format string, args ...any) {
-	s.faults = append(s.faults, network.Fault{File: at.file, Line: at.line, Cause: fmt.Sprintf(format, args...)})
+	s.errs = append(s.errs, network.Fault{File: at.file, Line: at.line, Cause: fmt.Sprintf(format, args...)})
 }
 
 func (s *script) find(c *class, name string) *object {
@@ -113,7 +120,7 @@ func (s *script) read(path, text string) {
 	}
 }
 
-// commands starts in OpenDSS's order, which gives meaning to abbreviations. Those that do does not name leave the circuit as it is.
+// commands starts in OpenDSS's order, which gives meaning to abbreviations. Those that script.command does not handle change nothing.
 var commands = strings.Fields("new edit more m select save show solve enable disable plot reset compile set dump open close redirect " +
 	"help quit ? next panel sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages currents powers " +
 	"seqvoltages seqcurrents seqpowers losses phaselosses cktlosses allocateloads formedit totals capacity classes userclasses zsc " +
@@ -174,7 +181,10 @@ func (s *script) command(name string, params []param) {
 			s.variables[strings.ToLower(p.name)] = p.value
 		}
 	case "clear", "clearall":
-		s.circuit, s.active, s.objects, s.byName = nil, nil, nil, map[objectKey]*object{}
+		if s.circuit != nil {
+			s.cleared = s.model
+		}
+		s.active, s.model = nil, model{byName: map[objectKey]*object{}}
 	case "remove", "reduce", "reconductor", "allocateloads":
 		s.notes.add("Commands that change the circuit, and were not followed: %s.", name)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strings"
 
 	"gridrel/model/network"
 )
@@ -37,6 +36,7 @@ func (w *writer) values(e *element) network.Row {
 	case e.class == loadClass:
 		start(network.Load)
 		r.load()
+		r.row.Phases = w.loadPhases(e)
 	case e.isSwitch():
 		start(network.Switch)
 		r.rates(r.number("length", 1), defaultPermanentPct)
@@ -106,11 +106,7 @@ func (r *valueReader) conductor() {
 		r.row.TemporaryRate = &temporary
 		r.notes.add("Lines whose faults beyond pctperm became temporary faults: %s.", "")
 	}
-	if isCable(r.object) || isCable(code) || isCable(geometry) {
-		r.row.Class = network.Cable.String()
-	} else if !r.has("faultrate") {
-		r.notes.add("Lines that no linetype or cable data marks as underground, which count as overhead: %s.", "")
-	}
+	r.classify(code, geometry)
 }
 
 // code returns the line code or geometry that a property names, or nil.
@@ -121,11 +117,6 @@ func (r *valueReader) code(property string, c *class) *object {
 		r.notes.add("Lines whose line code or geometry is not defined: %s.", r.name)
 	}
 	return code
-}
-
-func isCable(o *object) bool {
-	return o != nil && (strings.HasPrefix(strings.ToLower(o.props["linetype"]), "ug") ||
-		o.props["cncable"]+o.props["tscable"]+o.props["cncables"]+o.props["tscables"] != "")
 }
 
 // kmPerUnit follows OpenDSS: a line with no units is in those of its impedances, which a geometry gives per metre.
@@ -179,7 +170,10 @@ func (r *valueReader) load() {
 		customers = 0
 	}
 	r.row.Customers = new(int(customers))
-	if !r.has("numcust") {
+	if r.secondLegs[r.object] {
+		r.row.Customers = new(0)
+		r.notes.add("Loads that are the second 120 V leg of a house, and add no customer"+unless(houseLegs), r.name)
+	} else if !r.has("numcust") {
 		r.notes.add("Loads with no NumCust, which count as 1 customer each: %s.", "")
 	}
 	if r.number("relweight", 1) != 1 {
