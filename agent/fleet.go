@@ -106,6 +106,16 @@ func (f *Fleet) Inputs(ctx context.Context, at time.Time, each func(rates.Input)
 	return f.fleet.Inputs(ctx, b, each)
 }
 
+// DepartedInputs is as Inputs, for the feeders that have left the networks and have a closed period.
+// Such a feeder has only its id.
+func (f *Fleet) DepartedInputs(ctx context.Context, at time.Time, each func(rates.Input) error) error {
+	b, err := f.basisAt(ctx, at)
+	if err != nil {
+		return err
+	}
+	return f.fleet.DepartedInputs(ctx, b, each)
+}
+
 // Learned returns this agent's share of the networks, with the rates that had been learned by at.
 func (f *Fleet) Learned(ctx context.Context, at time.Time) ([]*network.Network, error) {
 	b, err := f.basisAt(ctx, at)

@@ -55,7 +55,7 @@ func historyOf(name string) []event.Event {
 func asJSON(s *snapshot.Snapshot) string { return string(must(json.MarshalIndent(s, "", " "))) }
 
 func TestBancarAndIBT2GiveTheirKnownFigures(t *testing.T) {
-	f := fleetOf(t, fmt.Sprintf("networks: [%q]\nobserved_since: 2023-01-01\ntransformers: [{id: IBT-2, limits: ieee-1991, estimator: mean-sojourn}]", testenv.Case("bancar.csv")),
+	f := fleetOf(t, fmt.Sprintf("networks: [%q]\nobserved_since: 2023-01-01\nforecast: {method: zones}\ntransformers: [{id: IBT-2, limits: ieee-1991, estimator: mean-sojourn}]", testenv.Case("bancar.csv")),
 		append(historyOf("bancar-trips-2023.csv"), historyOf("sengkaling.csv")...)...)
 	s := must(f.Snapshot(t.Context(), time.Date(2023, 7, 1, 0, 0, 0, 0, time.UTC)))
 	bancar := s.Feeder("Bancar")
@@ -140,11 +140,12 @@ func TestMajorEventDaysComeFromAllFeedersTogether(t *testing.T) {
 func TestShardsShareTheAssetsAndHistoryFollowsThem(t *testing.T) {
 	events, at := randomHistory(rand.New(rand.NewPCG(1, 0))), epoch.Add(72*time.Hour)
 	events = append(events, event.Event{Kind: event.Gap, Time: epoch.AddDate(0, -1, 0), Until: epoch})
-	whole := fleetOf(t, rbts, events...)
+	settings := rbts + "forecast: {method: zones}\n" // A shard pools only its own feeders.
+	whole := fleetOf(t, settings, events...)
 	want := must(whole.Snapshot(t.Context(), at))
 	var joined snapshot.Snapshot
 	for _, name := range []string{"a", "b", "c"} {
-		f := fleetOf(t, rbts+"shard: {agents: [a, b, c], name: "+name+"}")
+		f := fleetOf(t, settings+"shard: {agents: [a, b, c], name: "+name+"}")
 		must(f.ImportJournal(t.Context(), whole.Journal()))
 		s := must(f.Snapshot(t.Context(), at))
 		if (s.Feeder("F1") == nil) != (s.Feeder("F2") == nil) || len(s.UnknownFeeders) > 0 {

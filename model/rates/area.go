@@ -1,9 +1,9 @@
 package rates
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -22,61 +22,104 @@ const maxBlindShare = 0.1
 
 // Sum returns the feeders taken together, against the given limits.
 func Sum(id string, limits Limits, feeders []*Report) *Area {
-	a := &Area{Outlook: Outlook{ID: id, Limits: limits}, Feeders: len(feeders), Notes: []string{}}
-	var design, expected meanView
-	var ytd, twelveMonths, lastYear observedSum
-	var saifi, saidi projectionSum
-	var watched, watchedLastYear mean
-	var blind, unobserved, unprojected int
-	bases := Bases()
-	byBasis := make([]int, len(bases))
-	for _, f := range feeders {
-		a.Customers += f.Customers
-		a.CustomersOut += f.CustomersOut
-		if f.Customers == 0 {
-			continue
-		}
-		design.add(f.Design, f.Customers)
-		expected.add(f.Expected, f.Customers)
-		ytd.add(&f.ObservedYTD)
-		twelveMonths.add(&f.Observed12M)
-		lastYear.add(&f.ObservedLastYear)
-		watched.add(&f.WatchedRatio, f.Customers)
-		watchedLastYear.add(&f.WatchedRatioLastYear, f.Customers)
-		saifi.add(f, func(v *View) *float64 { return v.SAIFI })
-		saidi.add(f, func(v *View) *float64 { return v.SAIDIHours })
-		byBasis[max(0, slices.Index(bases, f.Basis))] += f.Customers
-		if f.Silent || f.ObservedYTD.SAIFI == nil || f.Projected.SAIFI == nil {
-			blind += f.Customers
-		}
-		if f.ObservedYTD.SAIFI == nil {
-			unobserved++
-		}
-		if f.Projected.SAIFI == nil {
-			unprojected++
+	var s areaSum
+	for _, r := range feeders {
+		s.add(member{r, true, true})
+	}
+	return s.area(id, limits)
+}
+
+// areaSum is the sums behind an Area.
+type areaSum struct {
+	feeders, customers, customersOut int
+	// blind counts the customers of unknown status. unobserved and unprojected count feeders.
+	blind, unobserved, unprojected int
+	// byBasis counts customers.
+	byBasis [len(bases)]int
+	// latest is the feeder that was added last.
+	latest *Report
+
+	design, expected            meanView
+	ytd, twelveMonths, lastYear periodSum
+	saifi, saidi                projectionSum
+}
+
+func (s *areaSum) add(f member) {
+	if f.lastYear {
+		s.lastYear.add(&f.ObservedLastYear, f.WatchedRatioLastYear, f.Customers)
+	}
+	if !f.now {
+		return
+	}
+	s.feeders, s.latest = s.feeders+1, f.Report
+	s.customers += f.Customers
+	s.customersOut += f.CustomersOut
+	if f.Customers == 0 {
+		return
+	}
+	s.design.add(f.Design, f.Customers)
+	s.expected.add(f.Expected, f.Customers)
+	s.ytd.add(&f.ObservedYTD, f.WatchedRatio, f.Customers)
+	s.twelveMonths.add(&f.Observed12M, 0, f.Customers)
+	s.saifi.add(f.Report, func(v *View) *float64 { return v.SAIFI })
+	s.saidi.add(f.Report, func(v *View) *float64 { return v.SAIDIHours })
+	s.byBasis[f.Basis.strength()] += f.Customers
+	if f.IndexStatus.SAIFI == Unknown || f.Silent || f.ObservedYTD.SAIFI == nil || f.Projected.SAIFI == nil {
+		s.blind += f.Customers
+	}
+	if f.ObservedYTD.SAIFI == nil {
+		s.unobserved++
+	}
+	if f.Projected.SAIFI == nil {
+		s.unprojected++
+	}
+}
+
+func (s *areaSum) merge(other *areaSum) {
+	s.feeders += other.feeders
+	s.customers += other.customers
+	s.customersOut += other.customersOut
+	s.blind += other.blind
+	s.unobserved += other.unobserved
+	s.unprojected += other.unprojected
+	for i, customers := range other.byBasis {
+		s.byBasis[i] += customers
+	}
+	s.latest = cmp.Or(other.latest, s.latest)
+	s.design.merge(other.design)
+	s.expected.merge(other.expected)
+	s.ytd.merge(&other.ytd)
+	s.twelveMonths.merge(&other.twelveMonths)
+	s.lastYear.merge(&other.lastYear)
+	s.saifi.merge(other.saifi)
+	s.saidi.merge(other.saidi)
+}
+
+func (s *areaSum) area(id string, limits Limits) *Area {
+	a := &Area{Feeders: s.feeders, Notes: []string{}, Outlook: Outlook{
+		ID: id, Limits: limits, Customers: s.customers, CustomersOut: s.customersOut,
+		Basis: medianBasis(s.byBasis[:]), Expected: s.expected.view(),
+	}}
+	if s.design.saifi.weight == float64(s.customers) {
+		a.Design = s.design.view()
+	}
+	a.ObservedYTD, a.WatchedRatio = s.ytd.observed()
+	a.Observed12M, _ = s.twelveMonths.observed()
+	a.ObservedLastYear, a.WatchedRatioLastYear = s.lastYear.observed()
+	a.Projected.SAIFI, a.ProjectedP5.SAIFI, a.ProjectedP95.SAIFI, a.Exceedance.SAIFI = s.saifi.odds(limits.SAIFI)
+	a.Projected.SAIDIHours, a.ProjectedP5.SAIDIHours, a.ProjectedP95.SAIDIHours, a.Exceedance.SAIDIHours = s.saidi.odds(limits.SAIDIHours)
+	if only := s.latest; s.feeders == 1 { // Its own simulation is more exact.
+		a.ProjectedP5, a.ProjectedP95 = only.ProjectedP5, only.ProjectedP95
+		if only.Limits == limits {
+			a.Exceedance = only.Exceedance
 		}
 	}
-	if design.saifi.weight == float64(a.Customers) {
-		a.Design = design.view()
+	a.Status, a.IndexStatus = a.judge(float64(s.blind) > maxBlindShare*float64(s.customers))
+	if s.unobserved > 0 && a.ObservedYTD.SAIFI != nil {
+		a.Notes = append(a.Notes, fmt.Sprintf("The observed indices leave out %d of the %d feeders, which were not watched this year.", s.unobserved, s.feeders))
 	}
-	a.Expected = expected.view()
-	a.ObservedYTD, a.Observed12M, a.ObservedLastYear = ytd.observed(), twelveMonths.observed(), lastYear.observed()
-	a.WatchedRatio, a.WatchedRatioLastYear = orZero(watched.value()), orZero(watchedLastYear.value())
-	a.Projected.SAIFI, a.ProjectedP5.SAIFI, a.ProjectedP95.SAIFI, a.Exceedance.SAIFI = saifi.odds(limits.SAIFI)
-	a.Projected.SAIDIHours, a.ProjectedP5.SAIDIHours, a.ProjectedP95.SAIDIHours, a.Exceedance.SAIDIHours = saidi.odds(limits.SAIDIHours)
-	if len(feeders) == 1 { // Its own simulation is more exact.
-		f := feeders[0]
-		if a.ProjectedP5, a.ProjectedP95 = f.ProjectedP5, f.ProjectedP95; f.Limits == limits {
-			a.Exceedance = f.Exceedance
-		}
-	}
-	a.Basis = medianBasis(byBasis)
-	a.Status, a.IndexStatus = a.judge(float64(blind) > maxBlindShare*float64(a.Customers))
-	if unobserved > 0 && a.ObservedYTD.SAIFI != nil {
-		a.Notes = append(a.Notes, fmt.Sprintf("The observed indices leave out %d of the %d feeders, which were not watched this year.", unobserved, a.Feeders))
-	}
-	if unprojected > 0 && a.Projected.SAIFI != nil {
-		a.Notes = append(a.Notes, fmt.Sprintf("The projection leaves out %d of the %d feeders, which have none.", unprojected, a.Feeders))
+	if s.unprojected > 0 && a.Projected.SAIFI != nil {
+		a.Notes = append(a.Notes, fmt.Sprintf("The projection leaves out %d of the %d feeders, which have none.", s.unprojected, s.feeders))
 	}
 	return a
 }
@@ -89,7 +132,7 @@ func medianBasis(customers []int) Basis {
 	}
 	for i := 1; total > 0; i++ {
 		if weaker += customers[i]; 2*weaker >= total {
-			return Bases()[i]
+			return bases[i]
 		}
 	}
 	return NoBasis
@@ -105,6 +148,8 @@ func (m *mean) add(value *float64, customers int) {
 	}
 }
 
+func (m *mean) merge(other mean) { m.sum, m.weight = m.sum+other.sum, m.weight+other.weight }
+
 func (m mean) value() *float64 {
 	if m.weight == 0 {
 		return nil
@@ -119,6 +164,11 @@ func (m *meanView) add(v View, customers int) {
 	m.saidi.add(v.SAIDIHours, customers)
 }
 
+func (m *meanView) merge(other meanView) {
+	m.saifi.merge(other.saifi)
+	m.saidi.merge(other.saidi)
+}
+
 func (m meanView) view() View { return View{m.saifi.value(), m.saidi.value()} }
 
 // observedView is as view, but a feeder whose outages all lack an end still has its customers in SAIDI, as in outage.Totals.
@@ -130,26 +180,59 @@ func (m meanView) observedView() View {
 	return m.view()
 }
 
+// periodSum keeps the feeders for which a period is closed apart. If there are any, the others
+// were added after the closing, and are no part of it.
+type periodSum struct{ open, closed observedSum }
+
 type observedSum struct {
-	all, planned, ordinary meanView
-	momentary              mean
-	total                  Observed
+	all, planned, ordinary                   meanView
+	momentary, watched                       mean
+	feeders, outages, unknownDurations, late int
 }
 
-func (s *observedSum) add(o *Observed) {
+func (p *periodSum) add(o *Observed, watched float64, customersNow int) {
+	s := &p.open
+	if o.Closed {
+		s = &p.closed
+	}
 	s.all.add(o.View, o.Customers)
 	s.planned.add(o.Planned, o.Customers)
 	s.ordinary.add(o.WithoutMajorEvents, o.Customers)
 	s.momentary.add(o.MAIFIE, o.Customers)
-	s.total.Outages += o.Outages
-	s.total.UnknownDurations += o.UnknownDurations
+	s.watched.add(&watched, cmp.Or(o.Customers, customersNow))
+	s.feeders++
+	s.outages += o.Outages
+	s.unknownDurations += o.UnknownDurations
+	s.late += o.LateOutages
 }
 
-func (s *observedSum) observed() Observed {
-	o := s.total
-	o.View, o.Planned, o.WithoutMajorEvents = s.all.observedView(), s.planned.observedView(), s.ordinary.observedView()
-	o.MAIFIE, o.Customers = s.momentary.value(), int(s.all.saifi.weight)
-	return o
+func (p *periodSum) merge(other *periodSum) {
+	p.open.merge(&other.open)
+	p.closed.merge(&other.closed)
+}
+
+func (s *observedSum) merge(other *observedSum) {
+	s.all.merge(other.all)
+	s.planned.merge(other.planned)
+	s.ordinary.merge(other.ordinary)
+	s.momentary.merge(other.momentary)
+	s.watched.merge(other.watched)
+	s.feeders += other.feeders
+	s.outages += other.outages
+	s.unknownDurations += other.unknownDurations
+	s.late += other.late
+}
+
+func (p *periodSum) observed() (_ Observed, watchedRatio float64) {
+	s, closed := &p.open, p.closed.feeders > 0
+	if closed {
+		s = &p.closed
+	}
+	return Observed{
+		View: s.all.observedView(), Planned: s.planned.observedView(), WithoutMajorEvents: s.ordinary.observedView(),
+		MAIFIE: s.momentary.value(), Customers: int(s.all.saifi.weight), Closed: closed,
+		Outages: s.outages, UnknownDurations: s.unknownDurations, LateOutages: s.late,
+	}, orZero(s.watched.value())
 }
 
 // projectionSum adds up the feeders' projections of one index, in customer interruptions or customer hours.
@@ -184,6 +267,14 @@ func (s *projectionSum) add(f *Report, index func(*View) *float64) {
 	s.mean += toCome
 	s.variance += deviation*deviation - common*common
 	s.common += common
+}
+
+func (s *projectionSum) merge(other projectionSum) {
+	s.customers += other.customers
+	s.observed += other.observed
+	s.mean += other.mean
+	s.variance += other.variance
+	s.common += other.common
 }
 
 // odds returns the projection, its 5th and 95th percentiles, and the chance of ending above the limit.

@@ -36,6 +36,8 @@ type Input struct {
 	MaxSilence time.Duration
 	Options    Options
 	Forecast   Forecast
+	// Pool is that of the whole fleet, for the method Pooled. Nil pools these Feeders alone.
+	Pool *Pool
 	// NotLearnedCauses are those of outages that count as observed, and tell nothing of the rates.
 	NotLearnedCauses []string
 	// MajorEventDays are those of all feeders together, in order.
@@ -68,13 +70,31 @@ func Assess(in Input) ([]Result, error) {
 	}
 	results := make([]Result, len(studies))
 	for i, s := range studies {
-		results[i] = Result{Report: s.report(), Outages: s.history.Outages, Daily: s.history.Daily(), ChangesAt: s.changesAt()}
+		results[i] = s.result()
 	}
 	return results, nil
 }
 
+// Survey is the part of Assess that finds what feeders share. Its Results have only Daily and Evidence,
+// which do not depend on the Pool.
+func Survey(in Input) ([]Result, error) {
+	studies, err := gather(&in)
+	if err != nil {
+		return nil, err
+	}
+	results := make([]Result, len(studies))
+	for i, s := range studies {
+		results[i] = Result{Daily: s.history.Daily(), Evidence: s.shared}
+	}
+	return results, nil
+}
+
+func (s *feederStudy) result() Result {
+	return Result{Report: s.report(), Outages: s.history.Outages, Daily: s.history.Daily(), Evidence: s.shared, ChangesAt: s.changesAt()}
+}
+
 // Learned returns, by feeder id, what has been learned about each zone, for network.Network.Learn.
-// Meshed feeders learn nothing, and are left out.
+// Meshed feeders learn no rates for their elements, and are left out.
 func Learned(in Input) (map[string][]network.Adjustment, error) {
 	studies, err := study(&in)
 	if err != nil {
@@ -82,13 +102,18 @@ func Learned(in Input) (map[string][]network.Adjustment, error) {
 	}
 	learned := map[string][]network.Adjustment{}
 	for _, s := range studies {
-		if f := s.Network; !f.Meshed {
-			for i := range s.zones {
-				learned[f.ID] = append(learned[f.ID], s.zones[i].learned)
-			}
+		if zones := s.adjustments(); zones != nil {
+			learned[s.Network.ID] = zones
 		}
 	}
 	return learned, nil
+}
+
+func (s *feederStudy) adjustments() (zones []network.Adjustment) {
+	for i := 0; i < len(s.zones) && !s.Network.Meshed; i++ {
+		zones = append(zones, s.zones[i].learned)
+	}
+	return zones
 }
 
 // feederStudy is the work on one feeder.
@@ -100,35 +125,25 @@ type feederStudy struct {
 	watch   *Watch
 	// zones follows the network's Zones. A meshed feeder has one that stands for all of it.
 	zones []zone
-	// besides is this year's outages that no zone's faults account for: planned ones, and those through a tie.
-	besides amount
-}
+	// asWhole marks a feeder whose outages are not recorded zone by zone: one from a feeder list, or one
+	// whose log mostly names other devices than the monitored ones. All its zones learn, from one rate.
+	asWhole bool
+	// learning lists the zones that learn, and designRate is their faults a year, or 0 where there is none.
+	learning   []*zone
+	designRate float64
+	// openings has every trip of the Input by its number. trips has those that this feeder learns from, oldest first.
+	openings []trip
+	trips    []*trip
+	shared   *Evidence
 
-// calendar is the periods that end at the time of the assessment.
-type calendar struct {
-	// year is the whole calendar year, up to the first instant of the next.
-	year, yearToDate, twelveMonths, lastYear, window span
-}
-
-const (
-	microsPerDay  = int64(24 * time.Hour / time.Microsecond)
-	microsPerYear = float64(365 * microsPerDay)
-)
-
-func newCalendar(in *Input) *calendar {
-	local, at := in.At.In(in.Location), in.At.UnixMicro()
-	year := span{outage.StartOf(local.Year(), time.January, in.Location).UnixMicro(), outage.StartOf(local.Year()+1, time.January, in.Location).UnixMicro()}
-	return &calendar{
-		year: year, yearToDate: span{year.from, at},
-		twelveMonths: span{min(year.from, local.AddDate(-1, 0, 0).UnixMicro()), at},
-		lastYear:     span{outage.StartOf(local.Year()-1, time.January, in.Location).UnixMicro(), year.from - 1},
-		window:       span{at - int64(in.Options.WindowDays)*microsPerDay, at},
-	}
-}
-
-// partOfYear takes a leap year for one year too, as the limits do.
-func (c *calendar) partOfYear(micros int64) float64 {
-	return float64(micros) / float64(c.year.to-c.year.from)
+	pool  *Pool
+	basis Basis
+	// rate is nil where each zone learns on its own.
+	rate *feederRate
+	// untimed is set where nothing tells how long an outage lasts.
+	untimed bool
+	// unzonedOutages is this year's that no zone's faults account for: planned, not learned, or through a tie.
+	unzonedOutages amount
 }
 
 func (in *Input) major(day outage.Day) bool {
@@ -148,6 +163,30 @@ func (in *Input) validate() error {
 
 // study folds the events, and learns from them.
 func study(in *Input) ([]*feederStudy, error) {
+	studies, err := gather(in)
+	if err != nil {
+		return nil, err
+	}
+	pool := in.Pool
+	if in.Forecast.Method != Pooled {
+		pool = noPool
+	} else if pool == nil {
+		own := make([]*Evidence, len(studies))
+		for i, s := range studies {
+			own[i] = s.shared
+		}
+		pool = NewPool(own)
+	}
+	for _, s := range studies {
+		s.pool = pool
+		s.learn()
+		s.tallyYear()
+	}
+	return studies, nil
+}
+
+// gather folds the events, and counts each zone's trips and watched time.
+func gather(in *Input) ([]*feederStudy, error) {
 	if err := in.validate(); err != nil {
 		return nil, err
 	}
@@ -167,16 +206,18 @@ func study(in *Input) ([]*feederStudy, error) {
 		} else if err := studies[i].designZones(); err != nil {
 			return nil, fmt.Errorf("feeder %q: %w", f.Network.ID, err)
 		}
+		studies[i].watchZones()
 	}
 	trips := gatherTrips(studies)
 	for i := range trips {
 		trips[i].teach()
 	}
 	for _, s := range studies {
-		for i := range s.zones {
-			s.zones[i].learn(in.Options.PriorEvents)
+		s.openings = trips
+		slices.SortStableFunc(s.trips, func(a, b *trip) int { return cmp.Compare(a.start, b.start) })
+		if in.Forecast.Method == Pooled {
+			s.shared = s.evidence()
 		}
-		s.tallyYear(trips)
 	}
 	return studies, nil
 }

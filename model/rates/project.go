@@ -1,7 +1,6 @@
 package rates
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -25,8 +24,13 @@ func (a amount) atLeast(b amount) amount {
 	return amount{max(a.interruptions, b.interruptions), max(a.hours, b.hours)}
 }
 
-// counts reports whether an outage is part of the observed indices.
-func (s *feederStudy) counts(o *outage.Outage) bool { return !o.Planned || s.in.Options.IncludePlanned }
+// hoursEach returns the hours per interrupted customer, or 0 with none.
+func (a amount) hoursEach() float64 {
+	if a.interruptions == 0 {
+		return 0
+	}
+	return a.hours / a.interruptions
+}
 
 // thisYear returns the outages that began in the calendar year.
 func (s *feederStudy) thisYear() []outage.Outage { return s.since(s.year.from) }
@@ -37,43 +41,46 @@ func (s *feederStudy) since(from int64) []outage.Outage {
 }
 
 // tallyYear shares this year's outages out among the zones.
-func (s *feederStudy) tallyYear(trips []trip) {
+func (s *feederStudy) tallyYear() {
+	_, expected := s.yearly()
+	var watched, unwatched amount // Of unlisted devices.
 	outages := s.thisYear()
 	for i := range outages {
 		o := &outages[i]
 		if !o.Sustained || !s.counts(o) {
 			continue
 		}
-		var z *zone
-		if o.DeviceFeeder == o.Feeder {
-			z = s.zoneOf(o.Element)
+		z, felt := s.zoneOf(o), amount{float64(o.Customers), orZero(o.CustomerHours)}
+		if o.CustomerHours == nil && z != nil {
+			felt.hours = felt.interruptions * z.restorationH
+		} else if o.CustomerHours == nil {
+			felt.hours = felt.interruptions * expected.hoursEach()
 		}
-		sum := &s.besides
-		if z != nil && !o.Planned {
-			if sum = &z.glimpsed; trips[o.Opening].watched {
-				sum = &z.seen
-			}
+		sum := &s.unzonedOutages
+		switch wasWatched := s.openings[o.Opening].watched; {
+		case !isTrip(o):
+		case z != nil && wasWatched:
+			sum = &z.watchedOutages
+		case z != nil:
+			sum = &z.unwatchedOutages
+		case o.Unlisted && s.rate != nil && wasWatched:
+			sum = &watched
+		case o.Unlisted && s.rate != nil:
+			sum = &unwatched
 		}
-		sum.interruptions += float64(o.Customers)
-		if o.CustomerHours != nil {
-			sum.hours += *o.CustomerHours
-		} else {
-			sum.hours += float64(o.Customers) * s.assumedHours(z)
+		*sum = sum.plus(felt)
+	}
+	for _, z := range s.learning {
+		z.watchedOutages = z.watchedOutages.plus(watched.times(z.share))
+		z.unwatchedOutages = z.unwatchedOutages.plus(unwatched.times(z.share))
+	}
+	neverWatched := s.unseen(&zone{})
+	for i := range s.zones {
+		z := &s.zones[i]
+		if z.unseen = neverWatched; z.learns {
+			z.unseen = s.unseen(z)
 		}
 	}
-}
-
-// assumedHours is the length of an outage with no end time: its zone's restoration time, or else the feeder's.
-func (s *feederStudy) assumedHours(z *zone) float64 {
-	if z != nil {
-		if hours, ok := z.restoration(); ok {
-			return hours
-		}
-	}
-	if _, expected := s.yearly(); expected.interruptions > 0 {
-		return expected.hours / expected.interruptions
-	}
-	return 0
 }
 
 // yearly returns a whole year on the design values, and on the learned ones.
@@ -84,49 +91,70 @@ func (s *feederStudy) yearly() (design, expected amount) {
 	return design, expected
 }
 
-// unseen returns the part of the year that has passed without a zone being watched.
-func (s *feederStudy) unseen(z *zone) float64 {
-	watched, _ := z.watched.overlap(s.yearToDate)
-	return s.partOfYear(s.yearToDate.to - s.yearToDate.from - watched)
+// stream is the year of a zone, or of zones that share a rate.
+type stream struct {
+	// yearly is expected of a whole year, and unseen of the time that has passed unwatched.
+	yearly, unseen                   amount
+	watchedOutages, unwatchedOutages amount
 }
 
-// ahead returns the part of the year from now until a time.
-func (s *feederStudy) ahead(until int64) float64 { return s.partOfYear(until - s.yearToDate.to) }
-
-// projectZone returns a zone's total once the given part of the year has gone by as well.
-func (s *feederStudy) projectZone(z *zone, ahead float64) amount {
+func (st *stream) add(z *zone) {
 	yearly := amountOf(z.expected)
-	return z.seen.plus(z.glimpsed.atLeast(yearly.times(s.unseen(z)))).plus(yearly.times(ahead))
+	st.yearly, st.unseen = st.yearly.plus(yearly), st.unseen.plus(yearly.times(z.unseen))
+	st.watchedOutages, st.unwatchedOutages = st.watchedOutages.plus(z.watchedOutages), st.unwatchedOutages.plus(z.unwatchedOutages)
 }
+
+// project returns the total once the given part of the year has gone by as well:
+//
+//	observed while watched + max(observed while not watched, expected of that time) + expected ahead
+func (st *stream) project(ahead float64) amount {
+	return st.watchedOutages.plus(st.unwatchedOutages.atLeast(st.unseen)).plus(st.yearly.times(ahead))
+}
+
+func (z *zone) project(ahead float64) amount {
+	var st stream
+	st.add(z)
+	return st.project(ahead)
+}
+
+// sharesRate reports whether a zone is forecast by the feeder's one rate.
+func (s *feederStudy) sharesRate(z *zone) bool { return s.rate != nil && z.learns }
 
 func (s *feederStudy) project(ahead float64) amount {
-	total := s.besides
+	total, shared := s.unzonedOutages, stream{}
 	for i := range s.zones {
-		total = total.plus(s.projectZone(&s.zones[i], ahead))
+		if z := &s.zones[i]; s.sharesRate(z) {
+			shared.add(z)
+		} else {
+			total = total.plus(z.project(ahead))
+		}
 	}
-	return total
+	return total.plus(shared.project(ahead))
 }
 
-// allowance returns the most that the year may reach. The margin keeps
-// a year that ends exactly on a limit from passing it by rounding.
+// allowance returns the most that the year may reach.
 func (s *feederStudy) allowance() amount {
-	return amount{s.Limits.SAIFI, s.Limits.SAIDIHours}.times(float64(s.Network.Customers) * (1 + 1e-12))
+	return amount{s.Limits.SAIFI, s.Limits.SAIDIHours}.times(float64(s.Network.Customers) * limitMargin)
 }
 
 // tripsLeft returns how many more average trips of the monitored zones fit under both limits, beside
 // what is expected of the other zones. Where those zones expect none, it counts the faults of all.
 func (s *feederStudy) tripsLeft() *int {
-	used, withOthers := s.project(0), s.project(0)
+	used, ahead := s.project(0), s.ahead(s.year.to)
+	withOthers := used
 	var monitored, all amount
 	var monitoredRate, allRate float64
 	for i := range s.zones {
 		z := &s.zones[i]
 		all, allRate = all.plus(amountOf(z.design)), allRate+z.design.Rate
-		if z.monitored {
+		if z.learns {
 			monitored, monitoredRate = monitored.plus(amountOf(z.expected)), monitoredRate+z.expected.Rate
 		} else {
-			withOthers = withOthers.plus(amountOf(z.expected).times(s.ahead(s.year.to)))
+			withOthers = withOthers.plus(amountOf(z.expected).times(ahead))
 		}
+	}
+	if s.rate != nil {
+		monitoredRate = s.rate.perYear
 	}
 	switch {
 	case monitored.interruptions > 0:
@@ -147,53 +175,4 @@ func (s *feederStudy) fit(used, trip amount) *int {
 		trips = min(trips, room.hours/trip.hours)
 	}
 	return new(int(min(trips, math.MaxInt32)))
-}
-
-// courseStep is the longest time between two points of a projected course.
-const courseStep = 7 * microsPerDay
-
-// YearCourse returns the cumulative SAIFI of one of the feeders through the calendar year.
-// Its last point is the Report's projection. Both lists are empty for a feeder with no customers.
-func YearCourse(in Input, feederID string) (Course, error) {
-	studies, err := study(&in)
-	if err != nil {
-		return Course{}, err
-	}
-	for _, s := range studies {
-		if s.Network.ID != feederID {
-			continue
-		}
-		if s.Network.Customers == 0 {
-			return Course{Observed: []CoursePoint{}, Projected: []BandPoint{}}, nil
-		}
-		return Course{Observed: s.observedCourse(), Projected: s.projectedCourse()}, nil
-	}
-	return Course{}, fmt.Errorf("feeder %q is not among those given", feederID)
-}
-
-func (s *feederStudy) observedCourse() []CoursePoint {
-	if s.observe(s.yearToDate).SAIFI == nil {
-		return []CoursePoint{}
-	}
-	points := []CoursePoint{{Time: s.time(s.year.from)}}
-	interruptions := 0
-	for _, o := range s.thisYear() {
-		if o.Sustained && s.counts(&o) {
-			interruptions += o.Customers
-			points = append(points, CoursePoint{Time: o.Start, SAIFI: float64(interruptions) / float64(s.Network.Customers)})
-		}
-	}
-	return append(points, CoursePoint{Time: s.time(s.yearToDate.to), SAIFI: points[len(points)-1].SAIFI})
-}
-
-func (s *feederStudy) projectedCourse() []BandPoint {
-	now, customers := s.yearToDate.to, float64(s.Network.Customers)
-	steps := (s.year.to - now + courseStep - 1) / courseStep
-	points := make([]BandPoint, steps+1)
-	for i := range points {
-		t := now + (s.year.to-now)*int64(i)/steps
-		odds := s.simulate(s.ahead(t))
-		points[i] = BandPoint{Time: s.time(t), SAIFI: s.project(s.ahead(t)).interruptions / customers, P5: odds.low.interruptions / customers, P95: odds.high.interruptions / customers}
-	}
-	return points
 }

@@ -410,7 +410,7 @@ func TestAFeederWithNoCustomersHasNoIndices(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if n := strings.Count(string(text), `"saifi":`); n-strings.Count(string(text), `"saifi":null`) != 1 || r.TripsLeft != nil {
+	if n := strings.Count(string(text), `"saifi":`); n-strings.Count(string(text), `"saifi":null`)-strings.Count(string(text), `"saifi":"unknown"`) != 1 || r.TripsLeft != nil {
 		t.Errorf("only the limit should be a number: %s", text)
 	}
 }

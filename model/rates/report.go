@@ -1,6 +1,7 @@
 package rates
 
 import (
+	"fmt"
 	"time"
 
 	"gridrel/model/outage"
@@ -14,6 +15,8 @@ type Report struct {
 	Limits    Limits `json:"limits"`
 	// Area is empty for a feeder that is in none.
 	Area string `json:"area"`
+	// AreaLastYear differs from Area where last year was closed with the feeder in another.
+	AreaLastYear string `json:"-"`
 
 	// Status is the worse of IndexStatus. Reports, pages and alerts all show it, and decide none of their own.
 	Status      Status      `json:"status"`
@@ -63,6 +66,9 @@ type Report struct {
 	// WatchedRatio is the part of the year so far in which the feeder was watched, from 0 to 1.
 	WatchedRatio         float64 `json:"watched_ratio"`
 	WatchedRatioLastYear float64 `json:"watched_ratio_last_year"`
+	// SilentYears is the watched time of the window in which no message or log shows that the feed worked.
+	// It is 0 unless that is a month or more, and a quarter or more of what the rates are learned from.
+	SilentYears float64 `json:"silent_years"`
 	// Warnings lists the latest 20 of the data warnings of the last twelve months, oldest first,
 	// and WarningCounts counts them all by kind. It is nil where there are none.
 	Warnings      []outage.Warning           `json:"data_warnings"`
@@ -73,6 +79,15 @@ type Report struct {
 	ClosedThrough *outage.Day `json:"closed_through"`
 	// Notes says what was assumed or left out.
 	Notes []string `json:"notes"`
+}
+
+// SilenceWarning says that the learned rates rest on silence, or nothing if they do not.
+func (r *Report) SilenceWarning() string {
+	if r.SilentYears == 0 {
+		return ""
+	}
+	return fmt.Sprintf("The learned rates rest on silence: %.1f years with no message and no log count as fault-free. "+
+		"If the feed was not running then, set max_silence or a later observed_since.", r.SilentYears)
 }
 
 // View is one figure for frequency and one for duration.
@@ -91,6 +106,8 @@ type Observed struct {
 	// Outages counts the sustained outages behind the indices, and UnknownDurations those with no end time.
 	Outages          int `json:"outages"`
 	UnknownDurations int `json:"unknown_durations"`
+	// Closed is set where all of the period is closed.
+	Closed bool `json:"closed"`
 	// LateOutages counts those added or changed after their period was closed. They are in no index.
 	LateOutages int `json:"late_outages"`
 	// Planned is the planned outages alone.
@@ -111,8 +128,6 @@ type Period struct {
 	Observed
 	// WatchedRatio is of the part of the period that has passed.
 	WatchedRatio float64 `json:"watched_ratio"`
-	// Closed is set where all of it is in a closed period.
-	Closed bool `json:"closed"`
 }
 
 // Zone is what has been learned about the elements that one protective device guards.
@@ -125,7 +140,7 @@ type Zone struct {
 	WatchedYears float64 `json:"watched_years"`
 	// UnwatchedTrips counts the other trips within the window, from which nothing is learned.
 	UnwatchedTrips int `json:"unwatched_trips"`
-	// The failure rates are in faults a year.
+	// The failure rates are in faults a year. A feeder list has no design rate, and 0 in its place.
 	DesignFailureRate float64 `json:"design_failure_rate"`
 	FailureRate       float64 `json:"failure_rate"`
 	// The restoration times are hours per interrupted customer, and nil where there is nothing to base them on.
@@ -144,6 +159,8 @@ type Result struct {
 	Outages []outage.Outage
 	// Daily feeds outage.FindMajorEvents. It does not depend on the major event days that were given.
 	Daily []outage.DayTotal
+	// Evidence feeds NewPool. It is nil but for the method Pooled, and for a feeder from which nothing is learned.
+	Evidence *Evidence
 	// ChangesAt is when the Report will next jump with no new event, or zero: an event
 	// dated ahead comes due then, or an opening becomes sustained.
 	ChangesAt time.Time

@@ -13,12 +13,17 @@ const draws = 2048
 type odds struct {
 	// low and high are the 5th and 95th percentiles.
 	low, high amount
+	// deviation is the standard deviation.
+	deviation amount
 	// overSAIFI and overSAIDI are the chances of passing each limit.
 	overSAIFI, overSAIDI float64
 }
 
 // years holds what each simulated year adds to the outages that are known.
-type years struct{ interruptions, hours [draws]float64 }
+type years struct {
+	interruptions, hours [draws]float64
+	sizes                sizeTable
+}
 
 var yearsPool = sync.Pool{New: func() any { return new(years) }}
 
@@ -26,16 +31,33 @@ var yearsPool = sync.Pool{New: func() any { return new(years) }}
 func (s *feederStudy) simulate(ahead float64) odds {
 	y := yearsPool.Get().(*years)
 	defer yearsPool.Put(y)
-	*y = years{}
-	known, feederSeed := s.besides, hashText(0, s.Network.ID)
+	clear(y.interruptions[:])
+	clear(y.hours[:])
+	known, seed, drift := s.unzonedOutages, hashText(0, s.Network.ID), s.drift()
+	// The zones that keep their design rates drift together, but for those that have outages of their own to allow for.
+	var shared, designed stream
+	var designedRate float64
+	var designedSizes []sizePart
 	for i := range s.zones {
 		z := &s.zones[i]
-		known = known.plus(z.seen).plus(z.glimpsed)
-		if unseen := s.unseen(z); z.expected.Interruptions > 0 && unseen+ahead > 0 {
-			y.add(newFaults(z, unseen, ahead), hashText(feederSeed, z.device))
+		known = known.plus(z.watchedOutages).plus(z.unwatchedOutages)
+		switch {
+		case s.sharesRate(z):
+			shared.add(z)
+		case z.expected.Interruptions == 0 || z.unseen+ahead == 0:
+		case drift > 0 && !z.learns && z.unwatchedOutages.interruptions == 0:
+			designed.add(z)
+			designedRate += z.expected.Rate
+			designedSizes = z.appendSizes(designedSizes, z.expected.Rate)
+		default:
+			y.add(newFaults(z, ahead, drift), hashText(seed, z.device))
 		}
 	}
-	var o odds
+	if s.rate != nil {
+		y.addStream(&shared, count{s.rate.perYear, withDrift(s.rate.shape, drift)}, s.rate.sizes, ahead, seed)
+	}
+	y.addStream(&designed, count{designedRate, drift}, designedSizes, ahead, hashText(seed, ""))
+	o := odds{deviation: amount{deviation(&y.interruptions), deviation(&y.hours)}}
 	room := s.allowance().plus(known.times(-1))
 	o.low.interruptions, o.high.interruptions, o.overSAIFI = summarize(&y.interruptions, room.interruptions)
 	o.low.hours, o.high.hours, o.overSAIDI = summarize(&y.hours, room.hours)
@@ -43,33 +65,59 @@ func (s *feederStudy) simulate(ahead float64) odds {
 	return o
 }
 
-// faults is what one zone may add.
+// addStream adds the faults of zones that share a yearly count.
+func (y *years) addStream(st *stream, yearly count, sizes []sizePart, ahead float64, seed random) {
+	if st.yearly.interruptions == 0 {
+		return
+	}
+	unseen := st.unseen.interruptions / st.yearly.interruptions
+	y.sizes.fill(loadTables(), sizes, st.yearly.times(1/yearly.mean))
+	f := &faults{count: count{yearly.mean * (unseen + ahead), yearly.shape}, sizes: &y.sizes}
+	f.allowFor(st.unwatchedOutages, unseen, ahead)
+	y.add(f, seed)
+}
+
+func deviation(values *[draws]float64) float64 {
+	var sum, squares float64
+	for _, v := range values {
+		sum += v
+		squares += v * v
+	}
+	return math.Sqrt(max(0, squares-sum*sum/draws) / draws)
+}
+
+// faults is what one zone, or one stream, may add.
 type faults struct {
 	count count
+	// sizes is a stream's. It takes the place of clears, own, backup and hours.
+	sizes *sizeTable
 	// A fault interrupts own customers if the zone's device clears it, and on average backup if it does not.
 	clears, own, backup float64
 	logClears           float64
 	// hours is the mean of an exponential duration.
 	hours float64
-	// past is the share of the faults that are in the unwatched past. They add only what they have above glimpsed.
-	past     float64
-	glimpsed amount
+	// past is the share of the faults that are in the unwatched past. They add only what they have above unwatchedOutages.
+	past             float64
+	unwatchedOutages amount
 }
 
-func newFaults(z *zone, unseen, ahead float64) *faults {
+func newFaults(z *zone, ahead, drift float64) *faults {
 	f := &faults{
-		count:  count{mean: z.expected.Rate * (unseen + ahead), shape: z.evidence},
+		count:  count{mean: z.expected.Rate * (z.unseen + ahead), shape: withDrift(z.shape, drift)},
 		clears: z.clears, own: float64(z.customers),
 		hours: z.expected.Hours / z.expected.Interruptions,
 	}
 	if f.clears < 1 {
-		f.logClears = math.Log(f.clears)
-		f.backup = max(0, z.expected.Interruptions/z.expected.Rate-f.clears*f.own) / (1 - f.clears)
+		f.logClears, f.backup = math.Log(f.clears), z.backupCustomers(z.expected)
 	}
-	if z.glimpsed.interruptions > 0 {
-		f.past, f.glimpsed = unseen/(unseen+ahead), z.glimpsed
-	}
+	f.allowFor(z.unwatchedOutages, z.unseen, ahead)
 	return f
+}
+
+func (f *faults) allowFor(unwatchedOutages amount, unseen, ahead float64) {
+	if unwatchedOutages.interruptions > 0 && unseen > 0 {
+		f.past, f.unwatchedOutages = unseen/(unseen+ahead), unwatchedOutages
+	}
 }
 
 // add deals a zone's faults out to the years as a Latin hypercube: each year gets another quantile
@@ -99,7 +147,9 @@ func (y *years) addRun(f *faults, d *deal, seed random, first int, run run) {
 		rng := seed + random(q<<32)
 		var a amount
 		if f.past > 0 {
-			a = f.drawBesideGlimpsed(t, rng, run.faults)
+			a = f.drawWithUnwatched(t, rng, run.faults)
+		} else if f.sizes != nil {
+			a = f.sizes.sum(t, &rng, run.faults)
 		} else if u := rng.uniform(); u < allClear {
 			a = amount{run.faults, f.hours * durations.sum(t, rng.next())}.times(f.own)
 		} else {
@@ -122,9 +172,12 @@ func (f *faults) drawWithFailure(t *tables, rng random, n, u float64) amount {
 	return f.impact(t, &rng, cleared, n-cleared)
 }
 
-// drawBesideGlimpsed returns what n faults add where some of the unwatched past is known already.
-func (f *faults) drawBesideGlimpsed(t *tables, rng random, n float64) amount {
+// drawWithUnwatched returns what n faults add where some of the unwatched past is known already.
+func (f *faults) drawWithUnwatched(t *tables, rng random, n float64) amount {
 	draw := func(n float64) amount {
+		if f.sizes != nil {
+			return f.sizes.sum(t, &rng, n)
+		}
 		cleared := n
 		if f.clears < 1 {
 			cleared = rng.binomial(t, n, f.clears)
@@ -132,7 +185,7 @@ func (f *faults) drawBesideGlimpsed(t *tables, rng random, n float64) amount {
 		return f.impact(t, &rng, cleared, n-cleared)
 	}
 	past := rng.binomial(t, n, f.past)
-	return draw(past).plus(f.glimpsed.times(-1)).atLeast(amount{}).plus(draw(n - past))
+	return draw(past).plus(f.unwatchedOutages.times(-1)).atLeast(amount{}).plus(draw(n - past))
 }
 
 func (f *faults) impact(t *tables, rng *random, cleared, passed float64) amount {

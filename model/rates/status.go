@@ -14,7 +14,7 @@ const (
 	// AtRisk is a chance of more than RiskyChance of passing a limit.
 	AtRisk Status = "at_risk"
 	// Unknown is no sign of trouble where a sign could be missed: there is no projection,
-	// no part of the year was watched, or the feed is silent.
+	// no part of the year was watched, the feed is silent, or cut sets understate a mesh.
 	Unknown Status = "unknown"
 	Within  Status = "within"
 )
@@ -51,7 +51,7 @@ type Basis string
 const (
 	// NoBasis leaves no projection: there are no design rates, and too little history.
 	NoBasis Basis = "none"
-	// DesignBasis is the network table's rates, with under a month of watched time.
+	// DesignBasis is the network table's rates, with no trip and under a month of watched time.
 	DesignBasis Basis = "design"
 	// FleetBasis is the history of other feeders, with under a month of the feeder's own.
 	FleetBasis Basis = "fleet"
@@ -60,14 +60,18 @@ const (
 	LongHistory  Basis = "history"
 )
 
+var bases = [...]Basis{NoBasis, DesignBasis, FleetBasis, ShortHistory, LongHistory}
+
 // Bases returns all of them, from weakest to strongest.
-func Bases() []Basis { return []Basis{NoBasis, DesignBasis, FleetBasis, ShortHistory, LongHistory} }
+func Bases() []Basis { return slices.Clone(bases[:]) }
+
+func (b Basis) strength() int { return max(0, slices.Index(bases[:], b)) }
 
 // Text completes "The projection rests on".
 func (b Basis) Text() string {
 	return [...]string{
 		"nothing yet", "design rates alone", "other feeders' history", "under a year of history", "a year or more of history",
-	}[max(0, slices.Index(Bases(), b))]
+	}[b.strength()]
 }
 
 // Outlook is what a feeder, an area and the utility have in common. Its fields mean what those of a Report do.

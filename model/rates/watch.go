@@ -14,15 +14,18 @@ const never = math.MinInt64
 type Watch struct {
 	history *outage.History
 	at      int64
+	// since is when the feeder entered service, or never.
+	since int64
 	// logged is the time that imported logs cover, and live the time that the feed does.
 	logged, live spans
 	// heard is the runs of messages with no long silence. It is nil where silence is taken on trust.
-	heard     spans
-	lastHeard int64
+	heard                 spans
+	firstHeard, lastHeard int64
 	// nextEvent is the time of the first event after at, or never.
 	nextEvent int64
 	gaps      spans
 	stale     map[int32]spans
+	closed    []closedPeriod
 }
 
 // Watches returns the Watch of each history that in.Fold gave.
@@ -31,7 +34,10 @@ func Watches(in Input, histories []outage.History) []Watch {
 	watches := make([]Watch, len(histories))
 	byID := make(map[string]*Watch, len(histories))
 	for i := range histories {
-		watches[i] = Watch{history: &histories[i], at: at, lastHeard: never, nextEvent: never}
+		watches[i] = Watch{history: &histories[i], at: at, since: never, firstHeard: at, lastHeard: never, nextEvent: never}
+		if since := histories[i].Feeder.Since; !since.IsZero() {
+			watches[i].since = since.UnixMicro()
+		}
 		byID[histories[i].Feeder.ID] = &watches[i]
 	}
 	var everywhere []span
@@ -66,12 +72,14 @@ func (w *Watch) note(e *event.Event, listen bool) {
 		}
 	case e.Kind == event.Coverage:
 		w.logged = append(w.logged, span{s.from, min(s.to, w.at)})
+	case e.Kind == event.Closing && e.Books != nil:
+		w.closed = append(w.closed, newClosedPeriod(e))
 	case e.Kind == event.Gap:
 		w.gaps = append(w.gaps, s)
 	case e.Retained:
 	case e.Kind == event.Heartbeat, e.Kind == event.Position && e.State != event.Unknown:
 		s.to = min(s.to, w.at)
-		w.lastHeard = max(w.lastHeard, s.to)
+		w.firstHeard, w.lastHeard = min(w.firstHeard, s.from), max(w.lastHeard, s.to)
 		if listen {
 			w.heard = append(w.heard, s)
 		}
@@ -80,12 +88,13 @@ func (w *Watch) note(e *event.Event, listen bool) {
 
 // settle puts what note collected in order, and works out the live time.
 func (w *Watch) settle(in *Input, gaps []span) {
-	w.logged, w.gaps = merge(w.logged, 0), merge(append(w.gaps, gaps...), 0)
+	w.logged, w.gaps = merge(w.logged, 0).within(span{w.since, w.at}), merge(append(w.gaps, gaps...), 0)
 	w.listStale()
+	w.closed = withoutOverlaps(w.closed)
 	if in.ObservedSince.IsZero() {
 		return
 	}
-	observed := span{in.ObservedSince.UnixMicro(), w.at}
+	observed := span{max(in.ObservedSince.UnixMicro(), w.since), w.at}
 	live := spans{observed}
 	if silence := in.MaxSilence.Microseconds(); silence > 0 {
 		w.heard = merge(w.heard, silence)
@@ -115,15 +124,37 @@ func (w *Watch) of(element int32) spans {
 	return w.live.without(w.stale[element]).union(w.logged)
 }
 
-// Share returns the part of a period that was watched, from 0 to 1.
+// any returns when the feed or a log covered the feeder.
+func (w *Watch) any() spans { return w.live.union(w.logged) }
+
+// Share returns the part of a period that was watched, from 0 to 1. Time before the feeder entered service is no part of it.
 func (w *Watch) Share(from, to time.Time) float64 {
 	part, _ := w.share(span{from.UnixMicro(), to.UnixMicro()})
 	return part
 }
 
-// share returns the part of a period that was watched, and whether any of it was.
-// The monitored devices weigh by the customers that they feed. With none, only logs can tell.
+// share returns the part of a period that was watched, and whether any of it was. A closed period keeps what it had.
 func (w *Watch) share(period span) (part float64, ever bool) {
+	var watched, inService int64
+	open := span{max(period.from, w.since), period.to}
+	for _, c := range w.closed {
+		if c.to >= period.from && c.from <= period.to {
+			kept, length := c.watched(period)
+			watched, inService, open.from = watched+kept, inService+length, max(open.from, c.to+1)
+		}
+	}
+	if open.from <= open.to {
+		part, ever = w.openShare(open)
+	}
+	if inService == 0 {
+		return part, ever
+	}
+	openLength := float64(max(0, open.to-open.from))
+	return min(1, (float64(watched)+part*openLength)/(float64(inService)+openLength)), ever || watched > 0
+}
+
+// openShare weighs the monitored devices by the customers that they feed. With none, only logs can tell.
+func (w *Watch) openShare(period span) (part float64, ever bool) {
 	f := w.history.Feeder
 	var weights float64
 	for _, z := range f.Zones {

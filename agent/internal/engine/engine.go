@@ -21,6 +21,9 @@ const (
 	// An assessment that has run for slowAfter gives its place to another, and after giveUpAfter it has failed.
 	slowAfter   = time.Second
 	giveUpAfter = 30 * time.Second
+	// The pool is refreshed ahead of the schedule once one feeder in refreshEvery has changed it, as after an import
+	// or at midnight. So a trip costs at most that many more assessments, whatever the size of the fleet.
+	refreshEvery = 4
 )
 
 // Engine keeps a fleet's snapshot up to date. It goes over every asset in a pass, and between and
@@ -42,9 +45,11 @@ type Engine struct {
 	position journal.Position
 	basis    fleet.Basis
 	pass     *pass
-	// basisKnown is set once every feeder's ties and daily totals are known, and ready once there is a snapshot.
-	basisKnown, ready bool
-	unpublished       bool
+	pooledAt time.Time
+	// ready is set once there is a snapshot, and shown is the count of events in the latest.
+	ready       bool
+	shown       int64
+	unpublished bool
 
 	running map[*job]bool
 	busy    map[journal.Asset]bool
@@ -76,6 +81,9 @@ type pass struct {
 	at, began time.Time
 	// scheduled is set for the first pass and for those of the schedule.
 	scheduled bool
+	// forPool is set for a pass that only refreshes the pool. That pool has the first events of the journal.
+	forPool bool
+	events  int64
 }
 
 // New returns an engine that has yet to Run.
@@ -84,7 +92,7 @@ func New(f *fleet.Fleet, now func() time.Time, log *slog.Logger, hooks Hooks) *E
 		fleet: f, now: func() time.Time { return now().In(f.Location()) }, log: log,
 		assess: f.Assess, giveUp: giveUpAfter,
 		hooks: hooks, schedule: make(chan struct{}, 1),
-		assets: fleet.NewAssetList(f.LoadedConfig), results: newResults(), backlog: newBacklog(),
+		assets: fleet.NewAssetList(f.LoadedConfig), results: newResults(), backlog: newBacklog(), basis: fleet.Basis{Survey: true},
 		running: map[*job]bool{}, busy: map[journal.Asset]bool{}, ended: make(chan *job),
 	}
 }
@@ -172,6 +180,9 @@ func (e *Engine) startPass(scheduled bool) {
 	if scheduled {
 		e.backlog.addToPass(e.assets.Transformers)
 	}
+	if len(e.results.unpooled) > 0 || e.basis.Pool == nil {
+		e.basis.Pool, e.pooledAt = e.results.pool(), time.Now()
+	}
 }
 
 func (e *Engine) tick(ctx context.Context) error {
@@ -206,7 +217,7 @@ func (e *Engine) poll(ctx context.Context) error {
 		return err
 	}
 	for _, a := range changed {
-		if e.assets.Has(a) {
+		if a := e.fleet.Current(a); e.assets.Has(a) {
 			e.backlog.changed(a, e.position.Events)
 		}
 	}
@@ -233,19 +244,29 @@ func (e *Engine) advance(ctx context.Context) {
 		e.startPass(false)
 		e.advance(ctx)
 	} else if done := e.pass; done != nil {
-		e.pass, e.ready = nil, true
+		e.pass, e.ready, e.shown = nil, true, max(e.shown, done.events)
 		e.emit(done)
+	} else if e.poolIsStale() && time.Since(e.pooledAt) >= minInterval {
+		events := e.assessedEvents()
+		e.startPass(false)
+		e.pass.forPool, e.pass.events = true, events
+		e.advance(ctx)
 	}
+}
+
+func (e *Engine) poolIsStale() bool {
+	changed := len(e.results.unpooled)
+	return changed > 0 && changed*refreshEvery >= len(e.fleet.Feeders)
 }
 
 // refineBasis reports whether the feeders need another look, because what they showed changes how each is assessed.
 func (e *Engine) refineBasis() bool {
-	if e.basisKnown && (!e.results.dailyChanged || e.pass == nil && len(e.running) > 0) {
+	if !e.basis.Survey && (!e.results.dailyChanged || e.pass == nil && len(e.running) > 0) {
 		return false
 	}
 	days := e.results.majorDays(e.fleet.Customers)
-	again := !e.basisKnown || !slices.Equal(days, e.basis.MajorDays)
-	e.basis.MajorDays, e.basisKnown = days, true
+	again := e.basis.Survey || !slices.Equal(days, e.basis.MajorDays)
+	e.basis.MajorDays, e.basis.Survey = days, false
 	return again
 }
 
@@ -255,8 +276,8 @@ func (e *Engine) publishChanges() {
 	}
 }
 
-// emit publishes a snapshot. It counts an event only once the figures show it and every event before it.
-func (e *Engine) emit(ended *pass) {
+// assessedEvents counts the events up to the first that its asset's result does not show yet.
+func (e *Engine) assessedEvents() int64 {
 	events := e.position.Events
 	for _, before := range e.backlog.unseen {
 		events = min(events, before)
@@ -266,7 +287,17 @@ func (e *Engine) emit(ended *pass) {
 			events = min(events, j.shown)
 		}
 	}
-	update := Update{Snapshot: e.results.snapshot(e.fleet, events, e.assets.Omitted), Basis: e.basis}
+	return events
+}
+
+// emit publishes a snapshot. It counts an event only once the figures show it and every event before it.
+func (e *Engine) emit(ended *pass) {
+	events := e.assessedEvents()
+	if e.poolIsStale() || e.pass != nil && e.pass.forPool {
+		events = min(events, e.shown)
+	}
+	e.shown = events
+	update := Update{Snapshot: e.results.snapshot(e.fleet.Config, events, e.assets.Omitted), Basis: e.basis}
 	update.Basis.At, update.Basis.Outages = update.Snapshot.Time, e.results.outages.copy()
 	if ended != nil && ended.scheduled {
 		update.PassBegan = ended.began

@@ -125,7 +125,7 @@ func (e *Engine) finish(j *job) error {
 	if changes := j.outcome.ChangesAt; !changes.IsZero() {
 		e.backlog.setDue(first, time.Now().Add(max(changes.Sub(e.now()), minInterval)))
 	}
-	for i := 0; e.basisKnown && e.hooks.Outages != nil && i < len(j.outcome.Feeders); i++ {
+	for i := 0; !j.basis.Survey && e.hooks.Outages != nil && i < len(j.outcome.Feeders); i++ {
 		e.hooks.Outages(j.assets[i].Name, j.outcome.Feeders[i].Outages)
 	}
 	return nil

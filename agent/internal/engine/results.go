@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
 
+	"gridrel/agent/config"
 	"gridrel/agent/internal/fleet"
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
@@ -20,6 +22,9 @@ type results struct {
 	unknown      sorted[snapshot.UnknownFeeder]
 	failures     sorted[snapshot.Failure]
 	outages      sorted[*fleet.OutageIndex]
+	totals       rates.Totals
+	// closedThrough counts the feeders by the last day that is closed for them.
+	closedThrough map[outage.Day]int
 	// latest is the latest time that any result is for.
 	latest time.Time
 
@@ -28,10 +33,17 @@ type results struct {
 	fleetDaily map[outage.Day]float64
 	// dailyChanged says that the major event days may have changed.
 	dailyChanged bool
+
+	evidence sorted[*rates.Evidence]
+	// unpooled holds the feeders whose evidence has changed since the last pool.
+	unpooled map[string]bool
 }
 
 func newResults() *results {
-	return &results{daily: map[string][]outage.DayTotal{}, fleetDaily: map[outage.Day]float64{}}
+	return &results{
+		daily: map[string][]outage.DayTotal{}, fleetDaily: map[outage.Day]float64{},
+		unpooled: map[string]bool{}, closedThrough: map[outage.Day]int{},
+	}
 }
 
 // record replaces what is known of the assets. One that failed has an empty outcome: it loses its figures rather than keep old ones.
@@ -46,18 +58,50 @@ func (r *results) record(assets []journal.Asset, o *fleet.Outcome, err error) {
 		case a.Transformer:
 			r.transformers.put(a.Name, o.Transformer, o.Transformer != nil)
 		case o.Feeders != nil:
-			report := o.Feeders[i].Report // A copy, so that the outages beside it can be freed.
-			r.feeders.put(a.Name, &report, true)
-			r.outages.put(a.Name, fleet.NewOutageIndex(a.Name, o.Feeders[i].Outages), true)
-			r.setDaily(a.Name, o.Feeders[i].Daily)
-		case o.Unknown != nil:
-			r.unknown.put(a.Name, *o.Unknown, true)
+			r.share(a.Name, &o.Feeders[i])
+			if o.Feeders[i].Report.ID != "" { // A survey has no report.
+				r.setFeeder(a.Name, new(o.Feeders[i].Report)) // A copy, so that the outages beside it can be freed.
+				r.outages.put(a.Name, fleet.NewOutageIndex(a.Name, o.Feeders[i].Outages), true)
+			}
 		default:
-			r.feeders.put(a.Name, nil, false)
+			r.setFeeder(a.Name, nil)
 			r.outages.put(a.Name, nil, false)
-			r.unknown.put(a.Name, snapshot.UnknownFeeder{}, false)
+			r.unknown.put(a.Name, *cmp.Or(o.Unknown, &snapshot.UnknownFeeder{}), o.Unknown != nil)
+			if o.Departed != nil {
+				r.totals.PutDeparted(o.Departed)
+			}
 		}
 	}
+}
+
+// setFeeder replaces a feeder's report, or removes it if that is nil.
+func (r *results) setFeeder(id string, report *rates.Report) {
+	if old := r.feeders.get(id); old != nil && old.ClosedThrough != nil {
+		r.closedThrough[*old.ClosedThrough]--
+	}
+	r.feeders.put(id, report, report != nil)
+	if report == nil {
+		r.totals.Remove(id)
+		return
+	}
+	r.totals.Put(report)
+	if report.ClosedThrough != nil {
+		r.closedThrough[*report.ClosedThrough]++
+	}
+}
+
+// share keeps what the other feeders need of one.
+func (r *results) share(feeder string, result *rates.Result) {
+	r.setDaily(feeder, result.Daily)
+	if !r.evidence.get(feeder).Equal(result.Evidence) {
+		r.evidence.put(feeder, result.Evidence, result.Evidence != nil)
+		r.unpooled[feeder] = true
+	}
+}
+
+func (r *results) pool() *rates.Pool {
+	clear(r.unpooled)
+	return rates.NewPool(r.evidence.values)
 }
 
 func (r *results) advanceTo(t time.Time) {
@@ -98,28 +142,20 @@ func (r *results) majorDays(customers int) []outage.Day {
 	return outage.FindMajorEvents(totals, customers).Days
 }
 
-// sum adds the feeders up by area, and all together.
-func (r *results) sum(f *fleet.Fleet) (areas []*rates.Area, system *rates.Area) {
-	byArea := map[string][]*rates.Report{}
-	for _, report := range r.feeders.values {
-		if report.Area != "" {
-			byArea[report.Area] = append(byArea[report.Area], report)
+func (r *results) lastClosedDay() (last *outage.Day) {
+	for day, feeders := range r.closedThrough {
+		if feeders > 0 && (last == nil || day > *last) {
+			last = &day
 		}
 	}
-	areas = []*rates.Area{}
-	for _, id := range slices.Sorted(maps.Keys(byArea)) {
-		areas = append(areas, rates.Sum(id, f.Config.AreaLimits(id), byArea[id]))
-	}
-	if len(r.feeders.values) > 0 {
-		system = rates.Sum("", f.Config.System.Limits, r.feeders.values)
-	}
-	return areas, system
+	return last
 }
 
-func (r *results) snapshot(f *fleet.Fleet, events int64, omitted snapshot.Omitted) *snapshot.Snapshot {
-	areas, system := r.sum(f)
+func (r *results) snapshot(cfg *config.Config, events int64, omitted snapshot.Omitted) *snapshot.Snapshot {
 	return &snapshot.Snapshot{
-		Areas: areas, System: system,
+		System:         r.totals.System(cfg.System.Limits),
+		Areas:          r.totals.Areas(cfg.AreaLimits),
+		ClosedThrough:  r.lastClosedDay(),
 		Time:           r.latest,
 		Timezone:       r.latest.Location().String(),
 		Journal:        snapshot.Journal{Events: events},
@@ -135,6 +171,14 @@ func (r *results) snapshot(f *fleet.Fleet, events int64, omitted snapshot.Omitte
 type sorted[T any] struct {
 	keys   []string
 	values []T
+}
+
+// get returns a key's value, or the zero value.
+func (s *sorted[T]) get(key string) (value T) {
+	if i, found := slices.BinarySearch(s.keys, key); found {
+		return s.values[i]
+	}
+	return value
 }
 
 // put sets a key's value if present is true, and otherwise removes the key.

@@ -10,6 +10,7 @@ import (
 	"gridrel/agent/snapshot"
 	"gridrel/model/event"
 	"gridrel/model/markov"
+	"gridrel/model/network"
 	"gridrel/model/outage"
 	"gridrel/model/rates"
 )
@@ -20,6 +21,10 @@ type Basis struct {
 	// Gaps are those of every feeder.
 	Gaps      []event.Event
 	MajorDays []outage.Day
+	// Pool is what the forecasts share.
+	Pool *rates.Pool
+	// Survey is set until MajorDays and Pool are known. Feeders then give only what those need.
+	Survey bool
 	// Outages has the index of each feeder. Only the Basis of a snapshot has it.
 	Outages []*OutageIndex
 }
@@ -30,6 +35,8 @@ type Outcome struct {
 	// Transformer is nil for a unit with no sample, and Unknown for a feeder with no event.
 	Transformer *markov.Report
 	Unknown     *snapshot.UnknownFeeder
+	// Departed has the closed periods of a feeder that has left the networks, or is nil.
+	Departed *rates.Report
 	// ChangesAt is when the result will change with no new event, or zero.
 	ChangesAt time.Time
 }
@@ -59,7 +66,17 @@ func (f *Fleet) Assess(ctx context.Context, assets []journal.Asset, b Basis) (o 
 		return o, err
 	case f.Feeders[first.Name] == nil:
 		o.Unknown = unknownFeeder(first.Name, events, b.At)
+		if in, closed := f.departedInput(first.Name, events, b); closed {
+			results, err := rates.Assess(in)
+			if err != nil {
+				return o, err
+			}
+			o.Departed = &results[0].Report
+		}
 		return o, nil
+	case b.Survey:
+		o.Feeders, err = rates.Survey(f.input(assets, events, b))
+		return o, err
 	}
 	o.Feeders, err = rates.Assess(f.input(assets, events, b))
 	for _, result := range o.Feeders {
@@ -78,7 +95,7 @@ func (o *Outcome) noteChange(t, now time.Time) {
 func (f *Fleet) history(ctx context.Context, assets []journal.Asset, into []event.Event) (_ []event.Event, err error) {
 	for _, a := range assets {
 		start := len(into)
-		if into, err = f.Journal.History(ctx, a, into); err != nil {
+		if into, err = f.History(ctx, a, into); err != nil {
 			return nil, err
 		}
 		if feeder := f.Feeders[a.Name]; feeder != nil && !a.Transformer {
@@ -103,13 +120,16 @@ func (f *Fleet) Group(a journal.Asset) []journal.Asset {
 func (f *Fleet) input(feeders []journal.Asset, events []event.Event, b Basis) rates.Input {
 	cfg := f.Config
 	in := rates.Input{
-		Events:         append(events, b.Gaps...),
-		At:             b.At,
-		Location:       cfg.Timezone.Location(),
-		ObservedSince:  f.ObservedSince(),
-		MaxSilence:     cfg.MaxSilence,
-		Options:        cfg.Rates,
-		MajorEventDays: b.MajorDays,
+		Events:           append(events, b.Gaps...),
+		At:               b.At,
+		Location:         cfg.Timezone.Location(),
+		ObservedSince:    f.ObservedSince(),
+		MaxSilence:       cfg.MaxSilence,
+		Options:          cfg.Rates,
+		Forecast:         cfg.Forecast,
+		Pool:             b.Pool,
+		NotLearnedCauses: cfg.NotLearnedCauses,
+		MajorEventDays:   b.MajorDays,
 	}
 	for _, a := range feeders {
 		in.Feeders = append(in.Feeders, f.Feeders[a.Name].Feeder)
@@ -117,12 +137,22 @@ func (f *Fleet) input(feeders []journal.Asset, events []event.Event, b Basis) ra
 	return in
 }
 
+// departedInput returns the input for a feeder that is in no network, and whether it has a closed period to show.
+func (f *Fleet) departedInput(id string, events []event.Event, b Basis) (in rates.Input, closed bool) {
+	in = f.input(nil, events, b)
+	in.Feeders = []rates.Feeder{{Network: &network.Feeder{ID: id}, Limits: f.Config.Limits}}
+	return in, slices.ContainsFunc(events, func(e event.Event) bool { return e.Kind == event.Closing })
+}
+
 func unknownFeeder(id string, events []event.Event, at time.Time) *snapshot.UnknownFeeder {
-	events = slices.DeleteFunc(events, func(e event.Event) bool {
-		return e.Time.After(at) || e.Kind == event.Coverage || e.Kind == event.Gap
-	})
-	if len(events) == 0 {
+	u := &snapshot.UnknownFeeder{ID: id}
+	for i := range events {
+		if e := &events[i]; !e.Time.After(at) && e.Messages() > 0 {
+			u.Events, u.Latest = u.Events+1, e.Time.In(at.Location())
+		}
+	}
+	if u.Events == 0 {
 		return nil
 	}
-	return &snapshot.UnknownFeeder{ID: id, Events: len(events), Latest: events[len(events)-1].Time.In(at.Location())}
+	return u
 }

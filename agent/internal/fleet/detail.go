@@ -3,7 +3,6 @@ package fleet
 import (
 	"context"
 	"maps"
-	"slices"
 	"time"
 
 	"gridrel/agent/journal"
@@ -30,22 +29,32 @@ func (f *Fleet) Feeder(ctx context.Context, id string, b Basis) (*snapshot.Feede
 	if err != nil {
 		return nil, err
 	}
-	results, err := rates.Assess(in)
+	d, err := rates.Explain(in, id)
 	if err != nil {
 		return nil, err
 	}
-	result := &results[slices.IndexFunc(results, func(r rates.Result) bool { return r.Report.ID == id })]
-	detail := &snapshot.FeederDetail{Report: &result.Report, Design: own.Network, Network: own.file, Outages: result.Outages}
-	adjustments, err := rates.Learned(in)
+	return &snapshot.FeederDetail{
+		Report: &d.Report, Design: own.Network, Learned: d.Learned, Network: own.file,
+		Outages: d.Outages, Course: d.Course, Months: d.Months, Years: d.Years,
+	}, nil
+}
+
+// DepartedInputs is as Inputs, for the feeders that have left the networks and have a closed period.
+func (f *Fleet) DepartedInputs(ctx context.Context, b Basis, each func(rates.Input) error) error {
+	departed, err := f.Departed(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	detail.Learned = own.Network
-	if zones, ok := adjustments[id]; ok {
-		detail.Learned = own.Network.Learn(zones)
+	for _, a := range departed {
+		events, err := f.History(ctx, a, nil)
+		if in, closed := f.departedInput(a.Name, events, b); err == nil && closed {
+			err = each(in)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	detail.Course, err = rates.YearCourse(in, id)
-	return detail, err
+	return nil
 }
 
 // Inputs calls each with the history and the settings of every group of feeders that are assessed together.
