@@ -24,6 +24,38 @@ func AssetOf(e *event.Event) Asset { return Asset{e.Asset, e.Kind.OfTransformer(
 // It sets the ID of each new event, and leaves 0 in one that the journal already had.
 // After an error the IDs mean nothing, and the same call can be made again.
 func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...Reject) error {
+	if err := validate(events); err != nil {
+		return err
+	}
+	return j.appendWith(ctx, func(a *appender) error {
+		if err := a.addAll(ctx, events); err != nil {
+			return err
+		}
+		return keepRejects(ctx, a.tx, rejects)
+	})
+}
+
+// AppendClosings is Append for the closings of one period, which were made with the journal at seen. It fails
+// if an entry that bears on the period has come since, as that would be neither in the books nor late for them.
+func (j *Journal) AppendClosings(ctx context.Context, closings []event.Event, seen Position) error {
+	if err := validate(closings); err != nil || len(closings) == 0 {
+		return err
+	}
+	return j.appendWith(ctx, func(a *appender) error {
+		var overtaken bool
+		err := a.tx.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM events WHERE id > ? AND (kind IN (?, ?) OR kind IN (?, ?, ?) AND time_ns < ?))",
+			seen.LastID, event.Void, event.Closing, event.Position, event.Outage, event.Amendment, closings[0].Time.UnixNano()).Scan(&overtaken)
+		if err != nil {
+			return err
+		}
+		if overtaken {
+			return errors.New("an entry for the period came while it was being closed, so nothing was closed; try again")
+		}
+		return a.addAll(ctx, closings)
+	})
+}
+
+func validate(events []event.Event) error {
 	for i := range events {
 		e := &events[i]
 		// How far ahead a time may be is the caller's rule: it knows when the event arrived.
@@ -34,14 +66,7 @@ func (j *Journal) Append(ctx context.Context, events []event.Event, rejects ...R
 			return errors.New("a void entry can only be made by Void")
 		}
 	}
-	return j.appendWith(ctx, func(a *appender) error {
-		for i := range events {
-			if err := a.add(ctx, AssetOf(&events[i]), &events[i]); err != nil {
-				return err
-			}
-		}
-		return keepRejects(ctx, a.tx, rejects)
-	})
+	return nil
 }
 
 // appendWith runs body in a transaction, with an appender for it.
@@ -88,6 +113,15 @@ func newAppender(ctx context.Context, tx *sql.Tx, now time.Time) (*appender, err
 }
 
 const findAsset = "SELECT id FROM assets WHERE transformer = ? AND name = ?"
+
+func (a *appender) addAll(ctx context.Context, events []event.Event) error {
+	for i := range events {
+		if err := a.add(ctx, AssetOf(&events[i]), &events[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 func (a *appender) add(ctx context.Context, asset Asset, e *event.Event) error {
 	// The transaction still ends with ctx. Watching it for each row would cost a goroutine each.

@@ -103,18 +103,36 @@ func (j *Journal) Entries(ctx context.Context, f Filter) ([]Entry, error) {
 // Void retracts an event by adding an entry, and returns the two. Nothing is deleted, and the event stays
 // retracted if it arrives again. Voiding that entry in turn reinstates the event.
 func (j *Journal) Void(ctx context.Context, id int64, reason string) (target Entry, void event.Event, err error) {
+	err = j.appendWith(ctx, func(a *appender) error {
+		target, void, err = a.void(ctx, id, reason)
+		return err
+	})
+	return target, void, err
+}
+
+// VoidAll is Void for several events: all of them, or none.
+func (j *Journal) VoidAll(ctx context.Context, ids []int64, reason string) error {
+	return j.appendWith(ctx, func(a *appender) error {
+		for _, id := range ids {
+			if _, _, err := a.void(ctx, id, reason); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (a *appender) void(ctx context.Context, id int64, reason string) (target Entry, void event.Event, err error) {
 	if len(reason) > event.MaxTextBytes {
 		return target, void, fmt.Errorf("the reason is longer than %d bytes", event.MaxTextBytes)
 	}
-	err = j.appendWith(ctx, func(a *appender) error {
-		if target, err = findEntry(ctx, a.tx, id); err != nil {
-			return err
-		}
-		if target.Voided {
-			return fmt.Errorf("event %d is void already", id)
-		}
-		void = event.Event{Kind: event.Void, Asset: target.Asset, Time: time.Now(), Target: id, Cause: reason}
-		return a.addVoid(ctx, target.Of, &void, target.subject)
-	})
+	if target, err = findEntry(ctx, a.tx, id); err != nil {
+		return target, void, err
+	}
+	if target.Voided {
+		return target, void, fmt.Errorf("event %d is void already", id)
+	}
+	void = event.Event{Kind: event.Void, Asset: target.Asset, Time: time.Now(), Target: id, Cause: reason}
+	err = a.addVoid(ctx, target.Of, &void, target.subject)
 	return target, void, err
 }

@@ -3,9 +3,17 @@ package agent
 import (
 	"context"
 	"slices"
+	"time"
 
 	"gridrel/model/event"
+	"gridrel/model/rates"
 )
+
+// InputsOf is Inputs for the groups that hold some feeders, by their present or former names.
+// It assesses nothing, so it is quick, and the inputs have no major event days.
+func (f *Fleet) InputsOf(ctx context.Context, feeders []string, at time.Time, each func(rates.Input) error) error {
+	return f.fleet.InputsOf(ctx, feeders, at, each)
+}
 
 // Departed calls each with the history of every feeder that the journal has outages, states or closed periods for,
 // and that is in no network. Only its closed periods are in any index.
