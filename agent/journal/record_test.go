@@ -2,6 +2,8 @@ package journal
 
 import (
 	"bytes"
+	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,7 +16,7 @@ import (
 
 func drawEvent(t *rapid.T) event.Event {
 	e := event.Event{
-		Kind: event.Kind(rapid.IntRange(int(event.Position), int(event.Void)).Draw(t, "kind")),
+		Kind: event.Kind(rapid.IntRange(int(event.Position), int(event.Closing)).Draw(t, "kind")),
 		Time: fromNS(rapid.Int64Range(4e16, 4e18).Draw(t, "time")),
 	}
 	switch e.Kind {
@@ -35,7 +37,19 @@ func drawEvent(t *rapid.T) event.Event {
 		e.Work, e.ResetsGases = rapid.String().Draw(t, "work"), rapid.Bool().Draw(t, "resets")
 	case event.Void:
 		e.Target, e.Cause = rapid.Int64Min(1).Draw(t, "target"), rapid.String().Draw(t, "reason")
+	case event.Replacement, event.Retirement, event.Dismissal:
+		e.Work, e.Ref = rapid.String().Draw(t, "work"), rapid.String().Draw(t, "ref")
+	case event.Closing:
+		e.Ordinal, e.Books = rapid.IntMin(0).Draw(t, "ordinal"), new(event.Books)
+		drawFields(t, reflect.ValueOf(e.Books).Elem())
 	default:
+		e.Ref, e.Phase = rapid.String().Draw(t, "ref"), rapid.String().Draw(t, "phase")
+		if rapid.Bool().Draw(t, "has customers") {
+			e.SetCustomers(rapid.IntMin(0).Draw(t, "customers"))
+		}
+		if rapid.Bool().Draw(t, "has minutes") {
+			e.SetCustomerMinutes(rapid.Float64Range(0, 1e12).Draw(t, "minutes"))
+		}
 		e.Device, e.Cause = rapid.String().Draw(t, "device"), rapid.String().Draw(t, "cause")
 		e.State = event.State(rapid.IntRange(0, int(event.Lockout)).Draw(t, "state"))
 		e.Planned, e.Retained = rapid.Bool().Draw(t, "planned"), rapid.Bool().Draw(t, "retained")
@@ -44,11 +58,56 @@ func drawEvent(t *rapid.T) event.Event {
 		}
 		if n := rapid.IntRange(0, 1e6).Draw(t, "number"); e.Kind == event.Outage {
 			e.Ordinal, e.DateOnly = n, rapid.Bool().Draw(t, "date only")
+		} else if e.Kind == event.Amendment {
+			e.Ordinal, e.Target, e.Work = n, rapid.Int64Min(1).Draw(t, "target"), rapid.String().Draw(t, "reason")
+			e.Stated |= event.FieldCause
 		} else {
 			e.Repeats = n
 		}
 	}
 	return e
+}
+
+// drawFields fills every field, so that one which is added to the books and not stored fails the test.
+func drawFields(t *rapid.T, v reflect.Value) {
+	switch {
+	case v.Type() == reflect.TypeFor[time.Time]():
+		if rapid.Bool().Draw(t, "has time") {
+			v.Set(reflect.ValueOf(fromNS(rapid.Int64().Draw(t, "time"))))
+		}
+	case v.Kind() == reflect.Struct:
+		for i := range v.NumField() {
+			drawFields(t, v.Field(i))
+		}
+	case v.Kind() == reflect.Slice:
+		for i := range rapid.IntRange(0, 3).Draw(t, "length") {
+			v.Set(reflect.Append(v, reflect.Zero(v.Type().Elem())))
+			drawFields(t, v.Index(i))
+		}
+	case v.Kind() == reflect.Pointer:
+		if rapid.Bool().Draw(t, "known") {
+			v.Set(reflect.New(v.Type().Elem()))
+			drawFields(t, v.Elem())
+		}
+	case v.Kind() == reflect.String:
+		v.SetString(rapid.String().Draw(t, "text"))
+	case v.Kind() == reflect.Bool:
+		v.SetBool(rapid.Bool().Draw(t, "flag"))
+	case v.CanFloat():
+		v.SetFloat(rapid.Float64().Draw(t, "number"))
+	default:
+		v.SetInt(int64(rapid.Int32().Draw(t, "count")))
+	}
+}
+
+func TestBooksOfAnySizeReadBack(t *testing.T) {
+	for size := longBody - 60; size < longBody+10; size++ {
+		want := event.Event{Kind: event.Closing, Time: epoch, Books: &event.Books{Area: strings.Repeat("a", size)}}
+		var got event.Event
+		if rest, err := readRecord(appendRecord(nil, &want), &got); err != nil || len(rest) > 0 || got.Books.Area != want.Books.Area {
+			t.Fatalf("%d bytes: %v", size, err)
+		}
+	}
 }
 
 func TestRecordsReadBackExactlyAndShowDamage(t *testing.T) {
