@@ -18,7 +18,7 @@ mqtt:
   # username: gridrel
   # password_file: mqtt-password
 
-# Network tables or OpenDSS models. An agent for transformers alone needs none.
+# Feeder lists, network tables or OpenDSS models. An agent for transformers alone needs none.
 networks:
   - examples/cases/bancar.csv
   - examples/cases/rbts-bus2-e.csv
@@ -32,9 +32,15 @@ rates:
   window_days: 1095         # how far back trips count
   prior_events: 2           # how many trips the design rates weigh as
 
+forecast: {method: pooled}  # or zones
+# not_learned_causes: [load shedding]     # observed, but they change no rate
+
 limits: {saifi: 2.4, saidi_h: 12.8}
-feeders:                    # only where a feeder has limits of its own
+feeders:                    # only where a feeder has its own limits, an area, or a date it entered service (since)
   - {id: F2, limits: {saifi: 1, saidi_h: 4}}
+# areas: [{id: North, limits: {saifi: 2}}]
+# system: {limits: {saifi: 2, saidi_h: 6}}
+# aliases: [{feeder: Bancar, was: BCR}]   # a renamed feeder or device keeps its history
 
 transformers:               # only to override defaults: a unit appears with its first sample
   - {id: IBT-2, limits: ieee-1991, estimator: mean-sojourn}
