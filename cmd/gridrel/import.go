@@ -39,6 +39,7 @@ func newImportCommand() *cobra.Command {
 			return err
 		}
 		in.zone, in.now, in.networks = cfg.Timezone.Location(), time.Now(), checked.Networks()
+		in.alias, in.elsewhere = checked.CurrentName, checked.Elsewhere
 		events, err := in.history(cmd, slices.DeleteFunc(slices.Clone(paths), isSQLite)...)
 		if err != nil {
 			return err
