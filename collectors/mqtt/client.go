@@ -27,6 +27,9 @@ type Options struct {
 	Log *slog.Logger
 	// OwnBroker says that the broker runs only while this process does, and so queued nothing while it was away.
 	OwnBroker bool
+	// ObservedSince is since when the sink is taken to have every message. If Memory is empty
+	// and the broker still has a session, that is untrue, and the time since then becomes a gap.
+	ObservedSince time.Time
 }
 
 // Status is the state of a client's connections. With Sparkplug there are two, and both must be up.
@@ -56,13 +59,11 @@ func NewClient(c Config, o Options) (*Client, error) {
 	if err := errors.Join(endpointErr, decoderErr, hostErr); err != nil {
 		return nil, err
 	}
-	durable := link.New(endpoint, o.Log)
-	client := &Client{links: []*link.Link{durable}, feeds: []feed{newSession(c.ClientID, d, durable, o)}}
+	client := &Client{links: []*link.Link{link.New(endpoint, o.Log)}, feeds: []feed{newSession(c.ClientID, d, o)}}
 	if len(c.Sparkplug.Groups) > 0 {
 		endpoint.ClientID += "-sparkplug"
-		clean := link.New(endpoint, o.Log)
-		client.links = append(client.links, clean)
-		client.feeds = append(client.feeds, newSparkplugFeed(c.Sparkplug.HostID, host, clean, o))
+		client.links = append(client.links, link.New(endpoint, o.Log))
+		client.feeds = append(client.feeds, newSparkplugFeed(c.Sparkplug.HostID, host, o))
 	}
 	return client, nil
 }

@@ -3,7 +3,6 @@ package mqtt
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -70,34 +69,3 @@ func (d *decoder) decode(m Message, out *point.Outcome) {
 	}
 }
 
-// filters returns what to subscribe to. It leaves out a filter that another
-// covers, as brokers deliver a message once for each filter that it matches.
-// The native topics share one filter, because NATS keeps order only within a filter.
-func (d *decoder) filters() []string {
-	all := []string{d.prefix + "#"}
-	for _, m := range d.mappers {
-		all = append(all, m.filter)
-	}
-	slices.Sort(all)
-	all = slices.Compact(all)
-	return slices.DeleteFunc(slices.Clone(all), func(f string) bool {
-		return slices.ContainsFunc(all, func(other string) bool { return other != f && covers(other, f) })
-	})
-}
-
-// covers reports whether every topic that matches narrow also matches wide.
-func covers(wide, narrow string) bool {
-	if strings.HasPrefix(narrow, "$") && !strings.HasPrefix(wide, "$") {
-		return false
-	}
-	w, n := strings.Split(wide, "/"), strings.Split(narrow, "/")
-	for i, level := range w {
-		if level == "#" {
-			return true
-		}
-		if i >= len(n) || n[i] == "#" || (level != "+" && level != n[i]) {
-			return false
-		}
-	}
-	return len(w) == len(n)
-}

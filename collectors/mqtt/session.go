@@ -25,6 +25,8 @@ const (
 	startUp = time.Minute
 	// briefAbsence is how long gateways are trusted to hold their messages for a broker that is away with the agent.
 	briefAbsence = 5 * time.Minute
+	// inheritedSession is the cause of the gap that recordInheritance leaves.
+	inheritedSession = "empty journal on an old MQTT session"
 )
 
 // sessionState is what the next run must know about the session at the broker.
@@ -36,6 +38,10 @@ type sessionState struct {
 	Good time.Time `json:"good"`
 	// Lost says that messages since Good may be missing.
 	Lost bool `json:"lost"`
+	// New says that this journal has never been connected, so the broker should have no session for it.
+	New bool `json:"new,omitempty"`
+	// Inherited says that the broker had one all the same: an earlier journal took the messages.
+	Inherited bool `json:"inherited,omitempty"`
 }
 
 // session is the feed of the native topics and the mappings, on a persistent session at QoS 1.
@@ -44,24 +50,30 @@ type session struct {
 	clientID string
 	decoder  *decoder
 	filters  []string
-	link     *link.Link
 
 	state sessionState
 	// saved is when state was last remembered, and unsaved marks a change that must not wait for the next checkpoint.
 	saved   time.Time
 	unsaved bool
 	current *progress
+	// subscribedAt is when the current connection's filters were granted.
+	subscribedAt time.Time
 	// missedNothing says that the broker has kept the session and all its filters, and so queued every change.
 	missedNothing atomic.Bool
 
 	// handling is held while a message is on its way to the sink.
 	handling sync.Mutex
 	arrivals *firstArrivals
+	copies   copies
 }
 
-func newSession(clientID string, d *decoder, l *link.Link, o Options) *session {
+func newSession(clientID string, d *decoder, o Options) *session {
 	arrivals := &firstArrivals{Arrivals: link.Arrivals{Now: o.Now}, seed: maphash.MakeSeed()}
-	return &session{Options: o, clientID: clientID, decoder: d, filters: d.filters(), link: l, arrivals: arrivals}
+	filters := d.filters()
+	if o.OwnBroker {
+		filters = forEmbedded(filters)
+	}
+	return &session{Options: o, clientID: clientID, decoder: d, filters: filters, arrivals: arrivals}
 }
 
 func (s *session) recall(ctx context.Context) error {
@@ -73,20 +85,16 @@ func (s *session) recall(ctx context.Context) error {
 		return fmt.Errorf("recall the MQTT session: %w", err)
 	}
 	if saved == nil {
-		s.state, s.unsaved = sessionState{ClientID: s.clientID, Good: s.Now()}, true
+		s.state, s.unsaved = sessionState{ClientID: s.clientID, Good: s.Now(), New: true}, true
 	}
 	// Where topics have moved, what was sent to the new ones while we were away was not queued.
-	moved := len(without(s.state.Filters, s.filters)) > 0 && len(without(s.filters, s.state.Filters)) > 0
+	moved := !coverAll(s.filters, s.state.Filters) && !coverAll(s.state.Filters, s.filters)
 	unheard := s.OwnBroker && s.Now().Sub(s.state.Good) > briefAbsence
 	if moved || unheard || s.state.ClientID != s.clientID {
 		s.state.ClientID = s.clientID
 		s.lose()
 	}
 	return nil
-}
-
-func without(filters, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(filters), func(f string) bool { return slices.Contains(others, f) })
 }
 
 func (s *session) lose() {
@@ -112,6 +120,11 @@ func (s *session) save(ctx context.Context) {
 // recordLoss ends a gap now. While the loss goes on, that is done only from time to time.
 func (s *session) recordLoss(ctx context.Context, over bool) error {
 	now := s.Now()
+	if s.state.Inherited {
+		if err := s.recordInheritance(ctx, now); err != nil {
+			return err
+		}
+	}
 	if len(s.state.Filters) == 0 && now.Sub(s.state.Good) > startUp {
 		s.lose()
 	}
@@ -125,6 +138,21 @@ func (s *session) recordLoss(ctx context.Context, over bool) error {
 		s.Log.Warn("the MQTT session was lost or incomplete, so this time does not count as watched", "from", s.state.Good, "until", now)
 	}
 	s.state.Good, s.state.Lost, s.unsaved = now, !over, true
+	return nil
+}
+
+// recordInheritance takes out of watched time the past that only an earlier journal has.
+func (s *session) recordInheritance(ctx context.Context, now time.Time) error {
+	from := s.state.Good
+	if !s.ObservedSince.IsZero() && s.ObservedSince.Before(from) {
+		from = s.ObservedSince
+	}
+	if err := s.record(ctx, event.Event{Kind: event.Gap, Time: from, Until: later(from, now), Cause: inheritedSession}); err != nil {
+		return err
+	}
+	s.Log.Warn("the journal is new, but the broker has an old session for this client id: was the data folder lost? "+
+		"This time does not count as watched; restore a backup or import a log", "from", from, "until", now)
+	s.state.Inherited, s.unsaved = false, true
 	return nil
 }
 
@@ -143,16 +171,26 @@ func (s *session) Prepare(ctx context.Context) (link.Session, error) {
 	p, away := new(progress), &absence{from: s.state.Good, until: s.Now(), marked: map[string]bool{}}
 	s.current = p
 	s.missedNothing.Store(false)
+	s.handling.Lock()
+	s.copies.expect(slices.Concat(s.filters, without(s.state.Filters, s.filters)))
+	s.handling.Unlock()
 	return link.Session{Persistent: true, Handle: func(ctx context.Context, m paho.Message) { s.handle(ctx, m, p, away) }}, nil
 }
 
 func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away *absence) {
 	s.handling.Lock()
 	defer s.handling.Unlock()
-	received := s.arrivals.of(m)
+	received := s.copies.firstArrival(m, s.arrivals.of(m))
 	queued := p.arrived(received)
 	if ctx.Err() != nil {
 		return // Unacknowledged, it comes again on the next connection.
+	}
+	if s.unwanted(m.Topic()) {
+		_ = s.Sink.Submit(ctx, collectors.Delivery{Ack: func() {
+			m.Ack()
+			p.committed(s.Now(), time.Time{})
+		}})
+		return
 	}
 	out := point.Outcome{Received: received}
 	s.decoder.decode(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), Received: received}, &out)
@@ -160,7 +198,7 @@ func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away 
 	if !m.Retained() {
 		own = ownTime(out.Events, received)
 	} else if m.Qos() > 0 && s.missedNothing.Load() {
-		// We have had this state, and perhaps a later one that it would undo. At QoS 0 it was not queued, and may be news.
+		// Drop a retained state that was queued for us too: it could undo a later one. At QoS 0 it was not queued.
 		out.Events = slices.DeleteFunc(out.Events, func(e event.Event) bool { return e.Retained })
 	}
 	if queued {
@@ -176,58 +214,36 @@ func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away 
 	})
 }
 
-// Serve implements link.Feed.
-func (s *session) Serve(ctx context.Context, c *link.Connection) error {
-	if !c.Resumed && len(s.state.Filters) > 0 {
-		// The broker now has a session again, so only we can know of the loss: save that first.
-		s.lose()
-		s.save(ctx)
-	}
-	subscribed, asked, began := false, time.Time{}, time.Now()
-	defer func() { s.finish(ctx, c, subscribed) }()
-	tick := time.NewTicker(link.Tick)
-	defer tick.Stop()
-	for {
-		var err error
-		switch {
-		case subscribed:
-			s.advance(c)
-			// Dropping a filter may drop what is queued for it.
-			if s.current.drained(s.Now()) || time.Since(began) > time.Minute {
-				err = s.dropOldFilters(c)
-			}
-		case time.Since(asked) >= link.Resubscribe:
-			subscribed, err = s.subscribe(ctx, c)
-			asked = time.Now()
-		}
-		if err != nil {
-			return err
-		}
-		s.save(ctx)
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case err := <-c.Lost():
-			return err
-		case <-tick.C:
-		}
-	}
+// unwanted reports whether a message came only because the filters were widened. It is not counted.
+func (s *session) unwanted(topic string) bool {
+	return slices.Contains(s.filters, "#") && !s.decoder.wants(topic)
 }
 
-// subscribe reports whether every filter was granted. The others go on delivering meanwhile.
-func (s *session) subscribe(ctx context.Context, c *link.Connection) (bool, error) {
-	s.missedNothing.Store(c.Resumed && !s.state.Lost && len(without(s.filters, s.state.Filters)) == 0)
-	refused, err := c.Subscribe(s.filters, 1)
-	if err != nil {
-		return false, err
-	}
-	if len(refused) > 0 {
+// Subscribe implements link.Feed. The filters that are granted deliver even if others are not.
+func (s *session) Subscribe(ctx context.Context, c *link.Connection) ([]string, error) {
+	if s.state.New {
+		s.state.New, s.state.Inherited, s.unsaved = false, c.Resumed, true
+	} else if !c.Resumed && len(s.state.Filters) > 0 {
 		s.lose()
-		s.link.Fault("a subscription was refused; retrying",
-			fmt.Errorf("%s did not grant QoS 1 on %s: check its access rules", c.Address, strings.Join(refused, ", ")))
 	}
-	if err := s.recordLoss(ctx, len(refused) == 0); err != nil {
-		return false, err
+	// The broker now has a session, so the next connection could not tell what this one found: save that first.
+	s.save(ctx)
+	s.missedNothing.Store(c.Resumed && !s.state.Lost && len(without(s.filters, s.state.Filters)) == 0)
+	err := c.Subscribe(s.filters, 1)
+	if link.Refused(err) && s.OwnBroker {
+		// It has no access rules, so the old filters have used up the session's allowance.
+		s.lose()
+		if err = s.dropOldFilters(c); err == nil {
+			err = c.Subscribe(s.filters, 1)
+		}
+	}
+	if link.Refused(err) {
+		s.lose()
+	} else if err != nil {
+		return nil, err
+	}
+	if err := s.recordLoss(ctx, err == nil); err != nil {
+		return nil, err
 	}
 	if len(s.state.Filters) == 0 && !s.state.Lost {
 		s.state.Good = s.Now()
@@ -235,12 +251,23 @@ func (s *session) subscribe(ctx context.Context, c *link.Connection) (bool, erro
 	if added := without(s.filters, s.state.Filters); len(added) > 0 {
 		s.state.Filters, s.unsaved = append(s.state.Filters, added...), true
 	}
-	if s.save(ctx); len(refused) > 0 {
-		return false, nil
+	s.save(ctx)
+	if err == nil {
+		s.subscribedAt = time.Now()
+		s.current.subscribed(s.Now())
 	}
-	s.current.subscribed(s.Now())
-	s.link.Subscribed(c, s.filters)
-	return true, nil
+	return s.filters, err
+}
+
+// Housekeep implements link.Feed.
+func (s *session) Housekeep(ctx context.Context, c *link.Connection) (err error) {
+	s.advance(c)
+	// Wait for the backlog: dropping a filter may drop what is queued for it.
+	if s.current.drained(s.Now()) || time.Since(s.subscribedAt) > time.Minute {
+		err = s.dropOldFilters(c)
+	}
+	s.save(ctx)
+	return err
 }
 
 func (s *session) dropOldFilters(c *link.Connection) error {
@@ -260,8 +287,8 @@ func (s *session) advance(c *link.Connection) {
 	s.state.Good = later(s.state.Good, s.current.upTo(s.Now().Add(-c.Silence())))
 }
 
-// finish commits and acknowledges what has arrived, before the connection is closed.
-func (s *session) finish(ctx context.Context, c *link.Connection, subscribed bool) {
+// Finish implements link.Feed. At a stop it commits and acknowledges what has arrived.
+func (s *session) Finish(ctx context.Context, c *link.Connection, subscribed bool) {
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc
 		ctx, cancel = grace(ctx)

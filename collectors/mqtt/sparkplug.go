@@ -1,10 +1,10 @@
 package mqtt
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -18,12 +18,15 @@ import (
 // sparkplugFeed connects a Sparkplug host, on the clean session that the protocol demands.
 type sparkplugFeed struct {
 	Options
-	link *link.Link
 	// stateTopic is empty unless the host announces itself. stateTime ties an announcement to its will.
 	stateTopic string
 	stateTime  time.Time
 	// wake asks for housekeeping before the next tick.
 	wake chan struct{}
+	// checkpointed is when the nodes' progress was last saved.
+	checkpointed time.Time
+	// skipBirths is set when the last connection ended on the request for retained births.
+	skipBirths bool
 
 	mu       sync.Mutex
 	host     *sparkplug.Host
@@ -37,8 +40,8 @@ type hostState struct {
 	Timestamp int64 `json:"timestamp"`
 }
 
-func newSparkplugFeed(hostID string, host *sparkplug.Host, l *link.Link, o Options) *sparkplugFeed {
-	f := &sparkplugFeed{Options: o, link: l, host: host, arrivals: link.Arrivals{Now: o.Now}, wake: make(chan struct{}, 1)}
+func newSparkplugFeed(hostID string, host *sparkplug.Host, o Options) *sparkplugFeed {
+	f := &sparkplugFeed{Options: o, host: host, arrivals: link.Arrivals{Now: o.Now}, wake: make(chan struct{}, 1)}
 	if hostID != "" {
 		f.stateTopic = "spBv1.0/STATE/" + hostID
 	}
@@ -54,7 +57,7 @@ func (f *sparkplugFeed) state(online bool) []byte {
 // Prepare implements link.Feed.
 func (f *sparkplugFeed) Prepare(ctx context.Context) (link.Session, error) {
 	f.stateTime = f.Now()
-	return link.Session{Handle: f.handle, WillTopic: f.stateTopic, Will: f.state(false)}, f.recordAbsence(ctx, link.GapPiece)
+	return link.Session{Handle: f.handle, WillTopic: f.stateTopic, Will: f.state(false), Wake: f.wake}, f.recordAbsence(ctx, link.GapPiece)
 }
 
 // recordAbsence records the time since the host last listened, if that is at least atLeast.
@@ -94,73 +97,48 @@ func (f *sparkplugFeed) handle(ctx context.Context, m paho.Message) {
 	}
 }
 
-// Serve implements link.Feed.
-func (f *sparkplugFeed) Serve(ctx context.Context, c *link.Connection) error {
-	subscribed, asked, saved := false, time.Time{}, time.Now()
-	defer func() { f.finish(ctx, c, subscribed) }()
-	tick := time.NewTicker(link.Tick)
-	defer tick.Stop()
-	for {
-		var err error
-		if subscribed {
-			checkpoint := time.Since(saved) >= link.Checkpoint
-			if err = f.keepHouse(ctx, c, checkpoint); checkpoint {
-				saved = time.Now()
-			}
-		} else if time.Since(asked) >= link.Resubscribe {
-			subscribed, err = f.subscribe(ctx, c)
-			asked = time.Now()
-		}
-		if err != nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case err := <-c.Lost():
-			return err
-		case <-tick.C:
-		case <-f.wake:
-		}
-	}
-}
-
-// subscribe uses QoS 0, at which births and data are sent: a death at QoS 1 could be overtaken by the next birth.
-func (f *sparkplugFeed) subscribe(ctx context.Context, c *link.Connection) (bool, error) {
+// Subscribe implements link.Feed. It uses QoS 0, at which births and data
+// are sent: a death at QoS 1 could be overtaken by the next birth.
+func (f *sparkplugFeed) Subscribe(ctx context.Context, c *link.Connection) ([]string, error) {
 	live, births := f.host.Filters()
 	if f.stateTopic != "" {
 		live = append(live, f.stateTopic)
 	}
-	// A broker that keeps births sends them on each request. The first brings
-	// aliases ahead of the data, and the second any birth that fell in between.
-	var refused []string
-	for i, filters := range [][]string{births, live, births} {
-		failed, err := c.Subscribe(filters, 0)
-		if err != nil {
-			return false, err
-		}
-		if i == 1 {
-			refused = failed
-		}
+	if f.skipBirths {
+		births, f.skipBirths = nil, false
 	}
-	if len(refused) > 0 {
-		f.link.Fault("a subscription was refused; retrying",
-			fmt.Errorf("%s refused %s: check its access rules", c.Address, strings.Join(refused, ", ")))
-		return false, f.recordAbsence(ctx, link.GapPiece)
+	// Retained births are asked for twice: first for the aliases ahead of the data, then for any birth in between.
+	if err := f.askForBirths(c, births); err != nil {
+		return nil, err
+	}
+	if err := c.Subscribe(live, 0); err != nil {
+		return nil, cmp.Or(f.recordAbsence(ctx, link.GapPiece), err)
+	}
+	if err := f.askForBirths(c, births); err != nil {
+		return nil, err
 	}
 	if err := f.recordAbsence(ctx, 0); err != nil {
-		return false, err
+		return nil, err
 	}
-	if f.stateTopic != "" {
-		if err := c.Wait(c.Publish(f.stateTopic, 1, true, f.state(true))); err != nil {
-			return false, err
-		}
+	f.checkpointed = time.Now()
+	if f.stateTopic == "" {
+		return live, nil
 	}
-	f.link.Subscribed(c, live)
-	return true, nil
+	return live, c.Wait(c.Publish(f.stateTopic, 1, true, f.state(true)))
 }
 
-func (f *sparkplugFeed) keepHouse(ctx context.Context, c *link.Connection, checkpoint bool) error {
+// askForBirths subscribes to the births that some brokers retain. Others refuse, and AWS IoT hangs up.
+func (f *sparkplugFeed) askForBirths(c *link.Connection, filters []string) error {
+	err := c.Subscribe(filters, 0)
+	if err == nil || link.Refused(err) {
+		return nil
+	}
+	f.skipBirths = true
+	return fmt.Errorf("asking for retained Sparkplug births, which the next connection will leave out: %w", err)
+}
+
+// Housekeep implements link.Feed.
+func (f *sparkplugFeed) Housekeep(ctx context.Context, c *link.Connection) error {
 	f.mu.Lock()
 	now := f.Now()
 	f.host.Listening(now.Add(-c.Silence()))
@@ -180,6 +158,10 @@ func (f *sparkplugFeed) keepHouse(ctx context.Context, c *link.Connection, check
 		if err := f.Sink.Submit(ctx, collectors.Delivery{Received: now, Events: events}); err != nil {
 			return err
 		}
+	}
+	checkpoint := time.Since(f.checkpointed) >= link.Checkpoint
+	if checkpoint {
+		f.checkpointed = time.Now()
 	}
 	f.save(ctx, checkpoint)
 	return nil
@@ -209,7 +191,8 @@ func (f *sparkplugFeed) save(ctx context.Context, checkpoint bool) {
 	}
 }
 
-func (f *sparkplugFeed) finish(ctx context.Context, c *link.Connection, subscribed bool) {
+// Finish implements link.Feed.
+func (f *sparkplugFeed) Finish(ctx context.Context, c *link.Connection, subscribed bool) {
 	stopping := ctx.Err() != nil
 	ctx, cancel := grace(ctx)
 	defer cancel()

@@ -10,6 +10,8 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
+	"slices"
+	"strings"
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
@@ -45,6 +47,8 @@ type Session struct {
 	// WillTopic, if set, is where the broker retains Will when the connection breaks.
 	WillTopic string
 	Will      []byte
+	// Wake, if set, asks for housekeeping before the next tick.
+	Wake <-chan struct{}
 }
 
 // Connection is one connection to one broker. Each has a paho client of its own, so
@@ -134,6 +138,8 @@ func plain(err error) error {
 	switch {
 	case errors.Is(err, packets.ErrorRefusedNotAuthorised), errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword):
 		return fmt.Errorf("the broker refused the log-in (%w): check the user name and the password", err)
+	case errors.Is(err, packets.ErrorRefusedIDRejected):
+		return fmt.Errorf("the broker refused mqtt.client_id (%w): NATS allows none of . * > in it", err)
 	case errors.Is(err, io.EOF):
 		return errors.New("the broker closed the connection")
 	case errors.As(err, &op) && op.Op == "remote error":
@@ -144,40 +150,69 @@ func plain(err error) error {
 	return err
 }
 
-// Lost gives the cause, once, when the connection has broken and its handler has returned.
-func (c *Connection) Lost() <-chan error { return c.lost }
-
 // Silence returns how long ago the broker last sent anything.
 func (c *Connection) Silence() time.Duration { return time.Since(*c.socket.lastRead.Load()) }
 
-// Subscribe asks for each filter at a QoS, and returns those that were refused or granted less.
-func (c *Connection) Subscribe(filters []string, qos byte) (refused []string, err error) {
-	request := make(map[string]byte, len(filters))
-	for _, f := range filters {
-		request[f] = qos
-	}
-	token := c.client.SubscribeMultiple(request, nil)
-	// The answer may queue behind any number of messages, and the keep-alive notices a dead broker.
-	select {
-	case <-token.Done():
-	case <-c.ctx.Done():
-		return nil, errEnded
-	}
-	if err := token.Error(); err != nil {
-		return nil, err
-	}
-	granted := token.(*paho.SubscribeToken).Result()
-	for _, f := range filters {
-		if got, ok := granted[f]; !ok || got < qos || got > 2 {
-			refused = append(refused, f)
+// Refusal lists the filters that a broker refused, or granted at a lower QoS.
+type Refusal struct {
+	broker  Address
+	qos     byte
+	filters []string
+}
+
+func (r *Refusal) Error() string {
+	return fmt.Sprintf("%s did not grant QoS %d on %s: check its access rules, and its limit on a client's subscriptions",
+		r.broker, r.qos, strings.Join(r.filters, ", "))
+}
+
+// filtersPerRequest is the most that AWS IoT takes in one packet.
+const filtersPerRequest = 8
+
+// Subscribe asks for each filter at a QoS. If some are not granted, the error is a *Refusal, and the others stand.
+func (c *Connection) Subscribe(filters []string, qos byte) error {
+	var refused []string
+	for some := range slices.Chunk(filters, filtersPerRequest) {
+		request := make(map[string]byte, len(some))
+		for _, f := range some {
+			request[f] = qos
+		}
+		token := c.client.SubscribeMultiple(request, nil)
+		// No timeout: the answer may queue behind any number of messages, and the keep-alive notices a dead broker.
+		select {
+		case <-token.Done():
+		case <-c.ctx.Done():
+			return errEnded
+		}
+		if err := token.Error(); err != nil {
+			return err
+		}
+		granted := token.(*paho.SubscribeToken).Result()
+		for _, f := range some {
+			if got, ok := granted[f]; !ok || got < qos || got > 2 {
+				refused = append(refused, f)
+			}
 		}
 	}
-	return refused, nil
+	if refused != nil {
+		return &Refusal{c.Address, qos, refused}
+	}
+	return nil
+}
+
+// Refused reports whether err is a *Refusal, after which the connection is still of use.
+func Refused(err error) bool {
+	_, ok := errors.AsType[*Refusal](err)
+	return ok
 }
 
 // Unsubscribe drops filters from the session.
 func (c *Connection) Unsubscribe(filters []string) error {
-	return c.Wait(c.client.Unsubscribe(filters...))
+	for some := range slices.Chunk(filters, filtersPerRequest) {
+		if err := c.Wait(c.client.Unsubscribe(some...)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Publish sends a message without waiting for the broker's answer.

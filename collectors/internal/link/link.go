@@ -16,8 +16,12 @@ const (
 	lastRetry  = 3 * time.Second
 	// steady is how long a connection must last to count as more than a flicker.
 	steady = 10 * time.Second
-	// reminder is how often a fault that goes on is logged again.
+	// reminder is how often an error that persists is logged again.
 	reminder = 5 * time.Minute
+	// tick is how often a connected feed does its housekeeping.
+	tick = 250 * time.Millisecond
+	// resubscribe is the wait before a refused subscription is asked for again.
+	resubscribe = 5 * time.Second
 )
 
 // Status is the state of a link.
@@ -30,12 +34,16 @@ type Status struct {
 	LastError string
 }
 
-// Feed is the work done over a link.
+// Feed is the work done over a link. Its methods are called one at a time, and an error ends the connection.
 type Feed interface {
 	// Prepare is called before each attempt to connect.
 	Prepare(ctx context.Context) (Session, error)
-	// Serve returns when ctx ends, or with the cause when the connection is of no more use.
-	Serve(ctx context.Context, c *Connection) error
+	// Subscribe returns the filters that it asked for. After a *Refusal the connection stays, and it is called again later.
+	Subscribe(ctx context.Context, c *Connection) (filters []string, err error)
+	// Housekeep is called a few times a second once the subscriptions are granted, and on Session.Wake.
+	Housekeep(ctx context.Context, c *Connection) error
+	// Finish is called before the connection is closed. ctx may have ended.
+	Finish(ctx context.Context, c *Connection, subscribed bool)
 }
 
 // Link keeps one feed connected.
@@ -63,13 +71,18 @@ func New(endpoint Endpoint, log *slog.Logger) *Link {
 func (l *Link) Run(ctx context.Context, feed Feed) {
 	delay, first, flickers := firstRetry, 0, 0
 	for {
-		c, err := l.open(ctx, first, feed)
+		var c *Connection
+		session, err := feed.Prepare(ctx)
+		if err == nil {
+			c, err = l.endpoint.Open(ctx, first, session)
+		}
 		if err == nil {
 			began := time.Now()
-			err = l.serve(ctx, c, feed)
+			err = l.serve(ctx, c, feed, session.Wake)
 			// Try the next node first, in case this one accepts connections and then fails.
 			first = 1 + slices.IndexFunc(l.endpoint.Addresses, func(a Address) bool { return a == c.Address })
-			if flickers++; time.Since(began) > steady {
+			flickers++
+			if time.Since(began) > steady {
 				delay, flickers = firstRetry, 0
 			} else if flickers >= 3 {
 				err = errors.Join(err, errors.New("it keeps doing so: does another client use this client id?"))
@@ -78,7 +91,7 @@ func (l *Link) Run(ctx context.Context, feed Feed) {
 		if ctx.Err() != nil {
 			return
 		}
-		l.Fault("not connected to the MQTT broker; retrying", err)
+		l.reportError("not connected to the MQTT broker; retrying", err)
 		select {
 		case <-ctx.Done():
 			return
@@ -88,37 +101,60 @@ func (l *Link) Run(ctx context.Context, feed Feed) {
 	}
 }
 
-func (l *Link) open(ctx context.Context, first int, feed Feed) (*Connection, error) {
-	session, err := feed.Prepare(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return l.endpoint.Open(ctx, first, session)
-}
-
-func (l *Link) serve(ctx context.Context, c *Connection, feed Feed) error {
+// serve runs one connection until ctx ends or the connection is of no more use.
+func (l *Link) serve(ctx context.Context, c *Connection, feed Feed, wake <-chan struct{}) (err error) {
 	defer c.Close()
 	l.update(func(s *Status) {
 		l.conn = c
 		*s = Status{Connected: true, Broker: c.Address.String(), LastError: "not subscribed yet"}
 	})
-	return feed.Serve(ctx, c)
+	subscribed, asked := false, time.Time{}
+	defer func() { feed.Finish(ctx, c, subscribed) }()
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for {
+		if subscribed {
+			err = feed.Housekeep(ctx, c)
+		} else if time.Since(asked) >= resubscribe {
+			subscribed, err = l.subscribe(ctx, c, feed)
+			asked = time.Now()
+		}
+		if err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-c.lost:
+			return err
+		case <-ticker.C:
+		case <-wake:
+		}
+	}
 }
 
-// Subscribed records that the broker has granted every subscription.
-func (l *Link) Subscribed(c *Connection, filters []string) {
+func (l *Link) subscribe(ctx context.Context, c *Connection, feed Feed) (granted bool, err error) {
+	filters, err := feed.Subscribe(ctx, c)
+	if Refused(err) {
+		l.reportError("a subscription was refused; retrying", err)
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
 	l.update(func(s *Status) {
 		s.Subscribed, s.LastError = true, ""
 		clear(l.logged)
 	})
 	l.log.Info("subscribed", "broker", c.Address.String(), "topics", strings.Join(filters, " "), "session_resumed", c.Resumed)
+	return true, nil
 }
 
-// Fault records why the link is not connected and subscribed, and logs it unless it did so lately.
-func (l *Link) Fault(what string, err error) {
+// reportError records why the link is not connected and subscribed, and logs it unless it did so lately.
+func (l *Link) reportError(what string, err error) {
 	cause := strings.ReplaceAll(err.Error(), "\n", "; ")
 	l.update(func(s *Status) {
-		if s.LastError = cause; l.ended() {
+		s.LastError = cause
+		if l.ended() {
 			l.conn, s.Connected, s.Subscribed = nil, false, false
 		}
 		if time.Since(l.logged[cause]) < reminder {

@@ -12,13 +12,9 @@ const (
 	MaxPayload = 1 << 20
 	// StopTimeout bounds the work done after a feed is told to stop.
 	StopTimeout = 5 * time.Second
-	// Tick is how often a connected feed does its housekeeping.
-	Tick = 250 * time.Millisecond
 	// Checkpoint is how often a connected feed remembers how far it has got.
 	Checkpoint = 30 * time.Second
-	// Resubscribe is how long a feed waits before it asks again for a refused subscription.
-	Resubscribe = 5 * time.Second
-	// GapPiece is how much of a loss that goes on may wait to be recorded.
+	// GapPiece is how often a continuing loss of messages is recorded as a gap.
 	GapPiece = time.Hour
 )
 

@@ -20,7 +20,7 @@ type Outcome struct {
 	// Notes say what was passed over or assumed, and why.
 	Notes []string
 
-	faults   []string
+	reasons  []string
 	unlisted int
 	samples  map[sampleKey]int
 }
@@ -42,21 +42,21 @@ func (o *Outcome) Reject(tag string, err error) {
 	const listed = 3
 	switch {
 	case err == nil:
-	case len(o.faults) >= listed && !o.Explain:
+	case len(o.reasons) >= listed && !o.Explain:
 		o.unlisted++
 	case tag == "":
-		o.faults = append(o.faults, err.Error())
+		o.reasons = append(o.reasons, err.Error())
 	default:
-		o.faults = append(o.faults, Quote(tag)+": "+err.Error())
+		o.reasons = append(o.reasons, Quote(tag)+": "+err.Error())
 	}
 }
 
 // Err returns the rejections as one error, or nil.
 func (o *Outcome) Err() error {
-	if len(o.faults) == 0 {
+	if len(o.reasons) == 0 {
 		return nil
 	}
-	text := strings.Join(o.faults, "; ")
+	text := strings.Join(o.reasons, "; ")
 	if o.unlisted > 0 {
 		text += fmt.Sprintf("; and %d more", o.unlisted)
 	}
