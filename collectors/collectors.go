@@ -16,6 +16,8 @@ type Delivery struct {
 	Payload  []byte
 	Received time.Time
 	Events   []event.Event
+	// History marks a message that tells of the past on purpose, so its times say nothing of the sender's clock.
+	History bool
 	// Rejected says why the message, or the part of it that gave no events, was refused.
 	Rejected error
 	// Ack, if set, is called once the delivery is on disk, in the order of submission. It must not block for long.

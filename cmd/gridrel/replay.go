@@ -64,7 +64,7 @@ func newReplayCommand() *cobra.Command {
 		}
 		defer publisher.Close()
 		progress := render.NewProgress(cmd.ErrOrStderr(), "publishing")
-		publisher.PerSecond, publisher.Progress = float64(*perSecond), progress.Update
+		publisher.History, publisher.PerSecond, publisher.Progress = true, float64(*perSecond), progress.Update
 		sent, err := publisher.Publish(cmd.Context(), events)
 		progress.Done()
 		if err != nil {

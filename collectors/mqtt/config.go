@@ -88,7 +88,7 @@ func (c *Config) SetDirectory(dir string) {
 	}
 }
 
-// Validate lists every fault, each with its key. It reads the password and certificate files.
+// Validate lists every error, each with its key. It reads the password and certificate files.
 func (c *Config) Validate() error {
 	var errs []error
 	if c.ClientID == "" || strings.ContainsFunc(c.ClientID, func(r rune) bool { return r <= ' ' }) {

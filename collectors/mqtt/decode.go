@@ -37,7 +37,15 @@ func newDecoder(c *Config, zone *time.Location) (*decoder, error) {
 		m, err := newMapper(fmt.Sprintf("mqtt.mappings[%d]", i), mapping, zone)
 		d.mappers, errs = append(d.mappers, m), append(errs, err)
 	}
-	if c.UsesEmbedded() && errors.Join(errs...) == nil {
+	if err := errors.Join(errs...); err != nil {
+		return d, err
+	}
+	var rules []*point.Rules
+	for _, m := range d.mappers {
+		rules = append(rules, m.rules)
+	}
+	point.FindPhases(rules...)
+	if c.UsesEmbedded() {
 		for _, filter := range d.filters() {
 			if strings.ContainsAny(filter, " \t") {
 				errs = append(errs, fmt.Errorf("mqtt: the embedded broker cannot carry the space in %q: use Mosquitto, and set mqtt.broker", filter))
@@ -68,4 +76,3 @@ func (d *decoder) decode(m Message, out *point.Outcome) {
 		out.Notef("the topic does not begin with %s and matches no mapping", d.prefix)
 	}
 }
-

@@ -82,14 +82,23 @@ func describe(e event.Event) string {
 	switch e.Kind {
 	case event.Position:
 		what = fmt.Sprintf("feeder %s, device %s: %s", e.Asset, e.Device, e.State)
+		detail(e.Phase != "", "phase or tag: "+e.Phase)
 		detail(e.Retained, "a standing state, not a change")
 	case event.Outage:
-		what = fmt.Sprintf("feeder %s, device %s: outage", e.Asset, e.Device)
+		if e.Device != "" {
+			what = fmt.Sprintf("feeder %s, device %s: outage", e.Asset, e.Device)
+		}
+		detail(e.Ref != "", "id: "+e.Ref)
+		detail(e.Stated.Has(event.FieldCustomers), fmt.Sprintf("customers: %d", e.Customers))
+		detail(e.Stated.Has(event.FieldCustomerMinutes), fmt.Sprintf("customer-minutes: %.10g", e.CustomerMinutes))
 		detail(e.Until.IsZero(), "end unknown")
 		detail(!e.Until.IsZero(), "lasting "+e.Until.Sub(e.Time).String())
 	case event.Maintenance:
 		what = fmt.Sprintf("transformer %s: maintenance %q", e.Asset, e.Work)
 		detail(e.ResetsGases, "resets the gases")
+	case event.Replacement, event.Retirement:
+		what = fmt.Sprintf("transformer %s: %s", e.Asset, e.Kind)
+		detail(e.Work != "", e.Work)
 	case event.Gas:
 		what = fmt.Sprintf("transformer %s: %s", e.Asset, describeGases(&e.Gases))
 		detail(e.Source != dga.Unstated, sourceNames[e.Source])

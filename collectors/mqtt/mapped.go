@@ -114,6 +114,9 @@ func (m *mapped) readItem(name string, item gjson.Result) {
 			return
 		}
 		name = fledge.Tag
+		if m.Timezone != "" && !fledge.Time.IsZero() {
+			fledge.Time = m.clock.Rezone(fledge.Time, m.message.Received)
+		}
 	} else if name, err = m.name(name, item); err != nil {
 		m.out.Reject("", err)
 		return

@@ -42,7 +42,7 @@ type Mapping struct {
 	Sent string `yaml:"sent"`
 	// TimeFormat is auto, s, ms, us, ns or a Go time layout.
 	TimeFormat string `yaml:"time_format"`
-	// Timezone replaces the agent's for times that name no zone.
+	// Timezone replaces the agent's for times that name no zone. For fledgepower it is that of the devices' clocks.
 	Timezone string `yaml:"timezone"`
 
 	// Quality is the path of the quality, which is judged by QualityScheme or is one of the Good words.
@@ -145,6 +145,13 @@ func newMapper(key string, mapping Mapping, zone *time.Location) (*mapper, error
 		check("topic", errors.New("Sparkplug B is read through mqtt.sparkplug")) //nolint:staticcheck // A proper noun.
 	}
 	m.rules, err = point.Compile(key+".points", m.Points, slices.AppendSeq(slices.Clone(m.topic.Names()), maps.Keys(m.Fields)))
+	switch {
+	case len(m.Name) > 0:
+	case m.Items != "":
+		m.rules.Names = "*"
+	default:
+		m.rules.Names = m.Topic
+	}
 	return m, errors.Join(append(errs, err)...)
 }
 

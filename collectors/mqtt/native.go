@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -24,15 +25,16 @@ const (
 )
 
 var nativeTopics = map[string]struct {
-	kind      event.Kind
-	hasDevice bool
-	form      string
+	kind event.Kind
+	// mayHaveDevice and needsDevice say whether a level for the device follows the asset's.
+	mayHaveDevice, needsDevice bool
+	form                       string
 }{
-	scadaLevel:       {event.Position, true, "<feeder>/<device>"},
-	outageLevel:      {event.Outage, true, "<feeder>/<device>"},
-	heartbeatLevel:   {event.Heartbeat, false, "<feeder>"},
-	gasLevel:         {event.Gas, false, "<transformer>"},
-	maintenanceLevel: {event.Maintenance, false, "<transformer>"},
+	scadaLevel:       {event.Position, true, true, "<feeder>/<device>"},
+	outageLevel:      {event.Outage, true, false, "<feeder>/<device>, or end at the feeder"},
+	heartbeatLevel:   {event.Heartbeat, false, false, "<feeder>"},
+	gasLevel:         {event.Gas, false, false, "<transformer>"},
+	maintenanceLevel: {event.Maintenance, false, false, "<transformer>"},
 }
 
 // field is a key of a native message. The values below keyTime are the gases.
@@ -49,6 +51,13 @@ const (
 	keySource
 	keyWork
 	keyResetsGases
+	keyReplaced
+	keyRetired
+	keyID
+	keyCustomers
+	keyCustomerMinutes
+	keyPhase
+	keyHistory
 	fieldCount
 )
 
@@ -56,6 +65,8 @@ var fieldNames = func() map[string]field {
 	names := map[string]field{
 		"time": keyTime, "timestamp": keyTimestamp, "end": keyEnd, "ordinal": keyOrdinal, "state": keyState,
 		"planned": keyPlanned, "cause": keyCause, "source": keySource, "work": keyWork, "resets_gases": keyResetsGases,
+		"replaced": keyReplaced, "retired": keyRetired, "phase": keyPhase, "history": keyHistory,
+		"id": keyID, "customers": keyCustomers, "customer_minutes": keyCustomerMinutes,
 	}
 	for gas := range dga.TDCG {
 		names[gas.String()] = field(gas)
@@ -97,7 +108,7 @@ func (d *decoder) decodeNative(path string, m Message, out *point.Outcome) error
 		return fmt.Errorf("the level after %s is not one of %s", d.prefix, point.Choices(nativeTopics))
 	}
 	asset, device, hasDevice := strings.Cut(ids, "/")
-	if asset == "" || hasDevice != topic.hasDevice || strings.Contains(device, "/") {
+	if asset == "" || (hasDevice && !topic.mayHaveDevice) || (!hasDevice && topic.needsDevice) || strings.Contains(device, "/") {
 		return fmt.Errorf("the topic must be %s%s/%s", d.prefix, level, topic.form)
 	}
 	e := event.Event{Kind: topic.kind, Asset: asset, Device: device}
@@ -117,6 +128,7 @@ func (d *decoder) decodeNative(path string, m Message, out *point.Outcome) error
 	if err != nil && e.Kind != event.Heartbeat {
 		return err
 	}
+	out.History, _ = point.Flag(scalar(body[keyHistory]))
 	if e.Time.IsZero() {
 		if m.Retained && e.Kind != event.Position {
 			out.Notef("the message is retained and has no time, so its age is unknown and nothing is recorded")
@@ -158,14 +170,11 @@ func (d *decoder) readFields(e *event.Event, body *nativeBody, arrival time.Time
 	case event.Gas:
 		return readGases(e, body)
 	case event.Maintenance:
-		if e.Work = scalar(body[keyWork]); e.Work == "" && body[keyResetsGases].Type == gjson.Null {
-			return errors.New("the message has neither work nor resets_gases")
-		}
-		e.ResetsGases, err = flag("resets_gases", body[keyResetsGases])
-		return err
+		return readWork(e, body)
 	case event.Outage:
-		err = d.readSpan(e, body, arrival)
+		err = cmp.Or(d.readSpan(e, body, arrival), readLogFigures(e, body))
 	default:
+		e.Phase = point.Phase(scalar(body[keyPhase]))
 		var ok bool
 		if e.State, ok = point.State(scalar(body[keyState])); !body[keyState].Exists() {
 			err = errors.New("the message has no state")
@@ -176,6 +185,49 @@ func (d *decoder) readFields(e *event.Event, body *nativeBody, arrival time.Time
 	planned, plannedErr := flag("planned", body[keyPlanned])
 	e.Planned, e.Cause = planned, scalar(body[keyCause])
 	return cmp.Or(err, plannedErr)
+}
+
+// readWork reads maintenance, or the end of a unit's life.
+func readWork(e *event.Event, body *nativeBody) error {
+	resets, resetsErr := flag("resets_gases", body[keyResetsGases])
+	replaced, replacedErr := flag("replaced", body[keyReplaced])
+	retired, retiredErr := flag("retired", body[keyRetired])
+	e.Work = scalar(body[keyWork])
+	switch err := cmp.Or(resetsErr, replacedErr, retiredErr); {
+	case err != nil:
+		return err
+	case replaced && retired:
+		return errors.New("a unit is replaced or retired, not both")
+	case replaced:
+		e.Kind = event.Replacement
+	case retired:
+		e.Kind = event.Retirement
+	case e.Work == "" && body[keyResetsGases].Type == gjson.Null:
+		return errors.New("the message has neither work nor resets_gases, and the unit is not replaced or retired")
+	default:
+		e.ResetsGases = resets
+	}
+	return nil
+}
+
+// readLogFigures reads what a log states of an outage: its id, customers and customer-minutes.
+func readLogFigures(e *event.Event, body *nativeBody) error {
+	e.Ref = strings.TrimSpace(scalar(body[keyID]))
+	if text := strings.TrimSpace(scalar(body[keyCustomers])); text != "" {
+		n, ok := point.Number(text)
+		if !ok || n < 0 || n > math.MaxInt32 || n != math.Trunc(n) {
+			return fmt.Errorf("customers is %s, not a whole number of 0 or more", point.Quote(text))
+		}
+		e.SetCustomers(int(n))
+	}
+	if text := strings.TrimSpace(scalar(body[keyCustomerMinutes])); text != "" {
+		minutes, ok := point.Number(text)
+		if !ok || minutes < 0 {
+			return fmt.Errorf("customer_minutes is %s, not a number of 0 or more", point.Quote(text))
+		}
+		e.SetCustomerMinutes(math.Abs(minutes)) // -0 would make a second event of the same row.
+	}
+	return nil
 }
 
 func readGases(e *event.Event, body *nativeBody) (err error) {

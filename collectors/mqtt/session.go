@@ -207,6 +207,7 @@ func (s *session) handle(ctx context.Context, m paho.Message, p *progress, away 
 	// Submit fails only when the connection or the agent is stopping, and then too the message comes again.
 	_ = s.Sink.Submit(ctx, collectors.Delivery{
 		Topic: m.Topic(), Payload: link.Head(m.Payload()), Received: received, Events: out.Events, Rejected: out.Err(),
+		History: out.History || m.Retained(),
 		Ack: func() {
 			m.Ack()
 			p.committed(s.Now(), own)

@@ -38,7 +38,7 @@ func DefaultConfig() Config {
 	return Config{QualityScheme: "sparkplug", Gather: point.DefaultGather, TrustAliasesFor: 15 * time.Minute}
 }
 
-// Validate lists every fault, each with its key.
+// Validate lists every error, each with its key.
 func (c *Config) Validate() error {
 	_, _, err := c.compile()
 	return err
@@ -74,5 +74,6 @@ func (c *Config) compile() (*point.Rules, point.Scheme, error) {
 	scheme, err := point.QualityScheme(c.QualityScheme)
 	check("quality_scheme", err)
 	rules, err := point.Compile("mqtt.sparkplug.points", c.Points, nil)
+	point.FindPhases(rules)
 	return rules, scheme, errors.Join(append(errs, err)...)
 }

@@ -90,7 +90,7 @@ func (h *Host) deliver(topic string, payload []byte, retained bool, out *point.O
 	out.Reject("", m.read(topic, payload))
 	return collectors.Delivery{
 		Topic: topic, Payload: link.Head(payload), Received: out.Received,
-		Events: append(m.concluded, out.Events...), Rejected: out.Err(),
+		Events: append(m.concluded, out.Events...), Rejected: out.Err(), History: out.History || m.retained,
 	}
 }
 

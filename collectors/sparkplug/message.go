@@ -165,6 +165,7 @@ func (m *message) birth() error {
 	walk{m, d, true, func(t *tag, r point.Reading, historical bool) {
 		switch {
 		case historical:
+			m.out.History = true
 			m.out.Apply(*t.target, r)
 		case t.is(event.Gas):
 			gases = append(gases, tagReading{t, r})
@@ -191,6 +192,7 @@ func (m *message) data() error {
 	}
 	walk{m, d, false, func(t *tag, r point.Reading, historical bool) {
 		if historical || m.retained {
+			m.out.History = true
 			m.out.Apply(*t.target, r)
 			return
 		}

@@ -17,6 +17,8 @@ type Outcome struct {
 	Explain bool
 
 	Events []event.Event
+	// History says that the message tells of the past on purpose.
+	History bool
 	// Notes say what was passed over or assumed, and why.
 	Notes []string
 
@@ -127,7 +129,7 @@ func (o *Outcome) Apply(t Target, r Reading) {
 }
 
 func (o *Outcome) position(t Target, r Reading, unknownAge bool) error {
-	e := event.Event{Kind: event.Position, Asset: t.Asset, Device: t.Device, Time: r.Time, State: event.Unknown, Retained: unknownAge}
+	e := event.Event{Kind: event.Position, Asset: t.Asset, Device: t.Device, Phase: t.Phase, Time: r.Time, State: event.Unknown, Retained: unknownAge}
 	if r.Quality == Bad || r.Null {
 		o.Notef("%s has bad quality or no value, so the position is unknown", Quote(r.Tag))
 		return o.Add(e)

@@ -32,6 +32,9 @@ type Point struct {
 	Position string `yaml:"position"`
 	// States lists the values that mean open, closed, lockout, unknown and ignore, in place of Position.
 	States map[string][]string `yaml:"states"`
+	// Phase is text with placeholders that tells apart a device's tags, any of which opens it.
+	// It is "all" for a tag that speaks for the whole device. By default it is found from the tag's name.
+	Phase string `yaml:"phase"`
 
 	// Scale and Offset give ppm as value × Scale + Offset. Scale defaults to 1.
 	Scale  *float64 `yaml:"scale"`
@@ -87,16 +90,24 @@ type rule struct {
 	states map[string]event.State
 	scale  float64
 	source dga.Source
+	// severalTags says that the device may have other tags, such as one for each phase.
+	severalTags bool
+	// oneOfThree says that three or more points read the device alike, so they are phases whatever their names.
+	oneOfThree bool
 }
 
 // Rules finds what a tag means.
 type Rules struct {
+	// Names is the pattern of the names that reach a point with no Match, if that is known.
+	Names string
+
+	all []*rule
 	// exact holds the rules that match one name, since a site may list thousands.
 	exact map[string][]*rule
 	loose []*rule
 }
 
-// Compile checks points, which may use the placeholders in outer. Each fault begins with key.
+// Compile checks points, which may use the placeholders in outer. Each error begins with key.
 func Compile(key string, points []Point, outer []string) (*Rules, error) {
 	rules := &Rules{exact: map[string][]*rule{}}
 	var errs []error
@@ -107,6 +118,7 @@ func Compile(key string, points []Point, outer []string) (*Rules, error) {
 				errs = append(errs, fmt.Errorf("%s[%d]: %w", key, i, err))
 			}
 		}
+		rules.all = append(rules.all, r)
 		if r.pattern == nil && p.Match != "" {
 			rules.exact[p.Match] = append(rules.exact[p.Match], r)
 		} else {
@@ -124,7 +136,7 @@ func (r *rule) compile(known []string) []error {
 		}
 		known = slices.Concat(known, r.pattern.Names())
 	}
-	ofDevice := r.Device != "" || r.Position != "" || r.States != nil
+	ofDevice := r.Device != "" || r.Position != "" || r.States != nil || r.Phase != ""
 	ofGas := r.Transformer != "" || r.Gas != "" || r.Scale != nil || r.Offset != 0 || r.Source != ""
 	switch {
 	case r.Ignore:
@@ -139,7 +151,11 @@ func (r *rule) compile(known []string) []error {
 		return append(r.compileGas(), template(&r.asset, "transformer", r.Transformer, known), template(&r.Gas, "gas", r.Gas, known))
 	}
 	r.kind = event.Position
-	return []error{template(&r.asset, "feeder", r.Feeder, known), template(&r.Device, "device", r.Device, known), r.compileStates()}
+	errs := []error{template(&r.asset, "feeder", r.Feeder, known), template(&r.Device, "device", r.Device, known), r.compileStates()}
+	if r.Phase != "" {
+		errs = append(errs, template(&r.Phase, "phase", r.Phase, known))
+	}
+	return errs
 }
 
 // template sets *field to text, or by default to the placeholder named like the key, and checks it.
@@ -216,6 +232,7 @@ type Target struct {
 	// Kind is Position, Gas or Heartbeat.
 	Kind          event.Kind
 	Asset, Device string
+	Phase         string
 	Gas           dga.Gas
 	// ValuePath is the point's own path to the value, if it has one.
 	ValuePath string
@@ -247,19 +264,21 @@ func (rs *Rules) Find(name string, outer Vars) (targets []Target, matched bool) 
 		if r.Ignore {
 			return targets, true
 		}
-		targets = append(targets, r.target(vars))
+		targets = append(targets, r.target(name, vars))
 	}
 	return targets, targets != nil
 }
 
-func (r *rule) target(vars Vars) Target {
+func (r *rule) target(tag string, vars Vars) Target {
 	t := Target{Kind: r.kind, ValuePath: r.Value, rule: r}
 	if t.Asset, t.Err = vars.expand(r.asset); t.Err != nil {
 		return t
 	}
 	switch r.kind {
 	case event.Position:
-		t.Device, t.Err = vars.expand(r.Device)
+		if t.Device, t.Err = vars.expand(r.Device); t.Err == nil {
+			t.Phase, t.Err = r.phase(tag, t.Device, vars)
+		}
 	case event.Gas:
 		var name string
 		var ok bool

@@ -67,6 +67,13 @@ func (c Clock) Read(text string, arrival time.Time) (time.Time, error) {
 	return time.Time{}, unreadable(text)
 }
 
+// Rezone corrects a time that a gateway read from a wall clock as if that showed UTC.
+func (c Clock) Rezone(t, arrival time.Time) time.Time {
+	const layout = "2006-01-02T15:04:05.999999999"
+	local, _ := c.parse(layout, t.UTC().Format(layout), arrival)
+	return local
+}
+
 // parse reads a time in the clock's zone. Of the two instants that share
 // a wall-clock time when daylight saving ends, it takes the nearer to arrival.
 func (c Clock) parse(layout, text string, arrival time.Time) (time.Time, bool) {
