@@ -112,19 +112,22 @@ func clip(text string) string {
 // partial reports whether the server kept the good lines, so that sending again is of no use.
 func (r *refusal) partial() bool {
 	switch r.status {
-	case http.StatusUnprocessableEntity:
-		return true
+	case http.StatusUnprocessableEntity, http.StatusInternalServerError:
+		// InfluxDB 3 also answers 422 when it has kept nothing.
+		return strings.Contains(r.message, "partial write") && droppedPattern.MatchString(r.message)
 	case http.StatusBadRequest:
 		return strings.Contains(r.message, "beyond retention policy")
-	case http.StatusInternalServerError:
-		return strings.Contains(r.message, "partial write")
 	}
 	return false
 }
 
 // blamesLines reports whether fewer or other lines might be taken.
 func (r *refusal) blamesLines() bool {
-	return r.status == http.StatusBadRequest || r.status == http.StatusRequestEntityTooLarge
+	switch r.status {
+	case http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
+		return true
+	}
+	return r.status == http.StatusInternalServerError && strings.Contains(r.message, "partial write")
 }
 
 // blamesSettings reports whether a person has to mend something first.

@@ -42,7 +42,7 @@ func (w *Writer) send(ctx context.Context) error {
 
 // backoff says how long to wait after a failure.
 type backoff struct {
-	// first and longest bound the wait for a fault that may pass. One that needs a person gets five times as long.
+	// first and longest bound the wait for a failure that may pass. One that needs a person gets five times as long.
 	first, longest time.Duration
 }
 

@@ -13,7 +13,7 @@ import (
 	"gridrel/internal/testkit/testenv"
 )
 
-func TestFaultsOfTheServerKeepEveryPoint(t *testing.T) {
+func TestFailuresOfTheServerKeepEveryPoint(t *testing.T) {
 	page := func(status int, header, value string) func(http.ResponseWriter, string) bool {
 		return func(w http.ResponseWriter, _ string) bool {
 			w.Header().Set(header, value)
@@ -35,6 +35,7 @@ func TestFaultsOfTheServerKeepEveryPoint(t *testing.T) {
 		"500":              {always(500, "engine is closed"), "HTTP 500", time.Second},
 		"502 with a token": {page(502, "Content-Type", "text/plain"), "Token <secret>", time.Second},
 		"400 for all":      {always(400, "Please provide either orgID or org"), "HTTP 400: Please", 5 * time.Second},
+		"422 for all":      {always(422, "Adding a new database would exceed limit of 5 databases"), "HTTP 422", 5 * time.Second},
 		"413 for all":      {always(413, "too large"), "HTTP 413", 5 * time.Second},
 		"a redirect":       {page(302, "Location", "/login"), "HTTP 302", 5 * time.Second},
 		"a web page":       {page(200, "Content-Type", "text/html"), "a web page", time.Second},
@@ -88,6 +89,8 @@ func TestABadPointDoesNotBlockTheRest(t *testing.T) {
 		"413 for one line":    {ifBad(413, "too large"), 99, 1, 16},
 		"413 above 1000 B":    {func(w http.ResponseWriter, body string) bool { return len(body) > 1000 && answer(w, 413, "") }, 100, 0, 16},
 		"422":                 {ifBad(422, "partial write: field type conflict dropped=3"), 0, 3, 1},
+		"422, nothing kept":   {ifBad(422, "would exceed the limit of columns"), 99, 1, 16},
+		"422, no count":       {ifBad(422, "partial write of line protocol occurred"), 99, 1, 16},
 		"500, partial":        {ifBad(500, "partial write: field type conflict dropped=1"), 0, 1, 1},
 		"400, past retention": {ifBad(400, "partial write: points beyond retention policy dropped=60"), 0, 60, 1},
 	} {
@@ -108,7 +111,7 @@ func TestABadPointDoesNotBlockTheRest(t *testing.T) {
 	}
 }
 
-func TestAFaultWhileHalvingLosesAndDoublesNothing(t *testing.T) {
+func TestAFailureWhileHalvingLosesAndDoublesNothing(t *testing.T) {
 	server, j := startFake(t), openJournal(t)
 	server.setRefuse(func(w http.ResponseWriter, body string) bool {
 		if server.requests == 8 {
@@ -119,7 +122,7 @@ func TestAFaultWhileHalvingLosesAndDoublesNothing(t *testing.T) {
 	store(t, j, hydrogen("T", 16)...)
 	w := newWriter(t, j, server.url)
 	if drain(w) == nil {
-		t.Fatal("the fault went unnoticed")
+		t.Fatal("the failure went unnoticed")
 	}
 	must(t, drain(w))
 	wantCount(t, server.take(), "dga,", 15)

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"gridrel/model/outage"
@@ -24,6 +25,9 @@ type outageRecord struct {
 	Ongoing         bool     `json:"ongoing,omitempty"`
 	Planned         bool     `json:"planned,omitempty"`
 	Cause           string   `json:"cause,omitempty"`
+	ID              string   `json:"id,omitempty"`
+	Amended         bool     `json:"amended,omitempty"`
+	Closed          bool     `json:"closed,omitempty"`
 	// Voided marks a point whose outage no longer exists.
 	Voided bool `json:"voided,omitempty"`
 }
@@ -38,8 +42,8 @@ type outageKey struct {
 func recordsOf(outages []outage.Outage) []outageRecord {
 	records := make([]outageRecord, len(outages))
 	taken := make(map[outageKey]bool, len(outages))
-	// Trips known only by their date share a start, and so may a sustained outage and a momentary one.
-	// They would overwrite each other, so the first sustained one keeps the time and the others move.
+	// Outages of one device, or of none, may share a start, and would overwrite each other.
+	// The first sustained one keeps the time, and the others move.
 	for _, sustained := range [...]bool{true, false} {
 		for i := range outages {
 			if outages[i].Sustained != sustained {
@@ -58,7 +62,8 @@ func recordsOf(outages []outage.Outage) []outageRecord {
 
 func recordOf(key outageKey, o *outage.Outage) outageRecord {
 	r := outageRecord{outageKey: key, DeviceFeeder: o.DeviceFeeder, Customers: o.Customers,
-		Sustained: o.Sustained, Ongoing: o.Ongoing, Planned: o.Planned, Cause: o.Cause}
+		Sustained: o.Sustained, Ongoing: o.Ongoing, Planned: o.Planned, Cause: o.Cause,
+		ID: o.ID, Amended: o.Amended, Closed: o.Closed}
 	if !o.Ongoing {
 		r.DurationSeconds, r.CustomerHours = o.DurationSeconds, o.CustomerHours
 	}
@@ -79,7 +84,7 @@ func digestOf(outages []outage.Outage) []byte {
 
 func (r *outageRecord) appendBinary(b []byte) []byte {
 	b = binary.AppendVarint(binary.AppendVarint(b, r.StartNS), int64(r.Customers))
-	for _, text := range [...]string{r.Device, r.DeviceFeeder, r.Cause} {
+	for _, text := range [...]string{r.Device, r.DeviceFeeder, r.Cause, r.ID} {
 		b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
 	}
 	for _, number := range [...]*float64{r.DurationSeconds, r.CustomerHours} {
@@ -89,10 +94,8 @@ func (r *outageRecord) appendBinary(b []byte) []byte {
 		}
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(value))
 	}
-	for _, set := range [...]bool{r.Sustained, r.Ongoing, r.Planned, r.Voided} {
-		if b = append(b, 0); set {
-			b[len(b)-1] = 1
-		}
+	for _, set := range [...]bool{r.Sustained, r.Ongoing, r.Planned, r.Voided, r.Amended, r.Closed} {
+		b = strconv.AppendBool(b, set)
 	}
 	return b
 }
@@ -110,7 +113,7 @@ func reconcile(feeder string, written, current []outageRecord, all bool) (lines 
 		r.DurationSeconds = orWithdrawn(r.DurationSeconds, old.DurationSeconds)
 		r.CustomerHours = orWithdrawn(r.CustomerHours, old.CustomerHours)
 		if all || !known || !slices.Equal(r.appendBinary(nil), old.appendBinary(nil)) {
-			lines = append(lines, r.line(feeder))
+			lines = append(lines, r.line(feeder, &old))
 		}
 		holds = append(holds, r)
 	}
@@ -135,7 +138,8 @@ func orWithdrawn(value, written *float64) *float64 {
 	return value
 }
 
-func (r *outageRecord) line(feeder string) string {
+// line overwrites the point old, which is empty if there is none.
+func (r *outageRecord) line(feeder string, old *outageRecord) string {
 	p := newPoint("outage", time.Unix(0, r.StartNS), "device", r.Device, "feeder", feeder)
 	p.optional("duration_s", r.DurationSeconds)
 	p.integer("customers", r.Customers)
@@ -146,5 +150,15 @@ func (r *outageRecord) line(feeder string) string {
 	p.flag("sustained", r.Sustained)
 	p.flag("ongoing", r.Ongoing)
 	p.flag("voided", r.Voided)
+	// Most outages have none of these, so they are written only to set or to clear them.
+	if r.ID != "" || old.ID != "" {
+		p.text("id", r.ID)
+	}
+	if r.Amended || old.Amended {
+		p.flag("amended", r.Amended)
+	}
+	if r.Closed || old.Closed {
+		p.flag("closed", r.Closed)
+	}
 	return p.line()
 }

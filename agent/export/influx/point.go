@@ -16,11 +16,13 @@ const withdrawn = -1.0
 // point builds one line. Its methods fix each field's type, which InfluxDB never lets change.
 type point struct{ p *write.Point }
 
-// newPoint takes its tags as names and values in turn, sorted by name.
+// newPoint takes its tags as names and values in turn, sorted by name. It leaves out an empty one.
 func newPoint(measurement string, at time.Time, tags ...string) point {
 	p := write.NewPointWithMeasurement(measurement).SetTime(at)
 	for i := 0; i < len(tags); i += 2 {
-		p.AddTag(tags[i], tagValue(tags[i+1]))
+		if tags[i+1] != "" {
+			p.AddTag(tags[i], tagValue(tags[i+1]))
+		}
 	}
 	return point{p}
 }
@@ -41,6 +43,13 @@ func (p point) optional(name string, value *float64) {
 func (p point) integer(name string, value int) { p.p.AddField(name, int64(value)) }
 func (p point) flag(name string, value bool)   { p.p.AddField(name, value) }
 func (p point) text(name, value string)        { p.p.AddField(name, oneLine(value)) }
+
+// word leaves out an empty text.
+func (p point) word(name, value string) {
+	if value != "" {
+		p.text(name, value)
+	}
+}
 
 // timestamp writes seconds since 1970.
 func (p point) timestamp(name string, t time.Time) { p.p.AddField(name, t.Unix()) }

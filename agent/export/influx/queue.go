@@ -21,7 +21,7 @@ const (
 
 // cursor is the writer's place among the journal's entries.
 type cursor struct {
-	// saved is on disk. Up to queued, every sample is in the queue or beyond it.
+	// saved is the place on disk. Every sample up to queued has been queued or sent.
 	saved, queued int64
 	// waiting counts the changes of samples after queued, up to counted.
 	counted, waiting int64
@@ -47,10 +47,10 @@ func (w *Writer) queue(ctx context.Context) error {
 
 func (w *Writer) queueSnapshots(ctx context.Context) error {
 	w.mu.Lock()
-	held := slices.Clone(w.snapshots)
+	held, shard := slices.Clone(w.snapshots), w.shard
 	w.mu.Unlock()
 	for _, s := range held {
-		dropped, err := w.outbox.QueueSnapshot(ctx, packLines(snapshotLines(s)), w.config.MaxSnapshots, int64(w.config.MaxSnapshotsMiB)<<20)
+		dropped, err := w.outbox.QueueSnapshot(ctx, packLines(append(snapshotLines(s), areaLines(s, shard)...)), w.config.MaxSnapshots, int64(w.config.MaxSnapshotsMiB)<<20)
 		if err != nil {
 			return err
 		}

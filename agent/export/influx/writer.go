@@ -49,6 +49,7 @@ type Writer struct {
 
 	mu        sync.Mutex
 	snapshots []*snapshot.Snapshot
+	shard     string
 	// outages holds the lists not yet queued, and digests describes each feeder's latest list.
 	outages map[string]*outageList
 	digests map[string][]byte
@@ -92,6 +93,13 @@ type Admission func(context.Context) (admitted func(transformer string) bool, er
 // Restrict leaves out the samples of transformers that are not admitted, so that made-up
 // names cannot fill the server with series. Call it before Run.
 func (w *Writer) Restrict(a Admission) { w.admission = a }
+
+// SetShard tags the points of areas and of the system, which a shard knows only for its own feeders.
+func (w *Writer) SetShard(name string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.shard = name
+}
 
 // Snapshot hands over a snapshot to be written.
 func (w *Writer) Snapshot(s *snapshot.Snapshot) {
