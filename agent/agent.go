@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -23,7 +24,6 @@ import (
 	"gridrel/agent/snapshot"
 	"gridrel/agent/web"
 	"gridrel/collectors/mqtt"
-	"gridrel/model/event"
 )
 
 // ErrListen says that the HTTP address could not be listened on.
@@ -46,7 +46,8 @@ type Agent struct {
 	lock     *flock.Flock
 	journal  *journal.Journal
 	listener net.Listener
-	// broker and influx are nil where the settings have none.
+	// broker, influx and probes are nil where the settings call for none.
+	probes net.Listener
 	broker *broker.Broker
 	influx *influx.Writer
 	intake *intake
@@ -54,6 +55,7 @@ type Agent struct {
 	// loaded is the settings in force. shown trails it during a reload, until the new ones have given a snapshot.
 	loaded  atomic.Pointer[fleet.LoadedConfig]
 	shown   atomic.Pointer[shown]
+	speller atomic.Pointer[speller]
 	client  atomic.Pointer[mqtt.Client]
 	reloads chan *fleet.LoadedConfig
 	// firstSnapshot is closed once there is one.
@@ -96,6 +98,10 @@ func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, er
 	if a.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.HTTP.Listen); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrListen, err)
 	}
+	a.health.ExternalURL = cfg.HTTP.BaseURL(a.HTTPAddr())
+	if cfg.HTTP.WebConfigFile != "" {
+		a.listenForProbes(ctx, cfg.DataDir)
+	}
 	if cfg.MQTT.UsesEmbedded() {
 		if a.broker, err = broker.Start(cfg.MQTT, filepath.Join(cfg.DataDir, "broker"), a.log); err != nil {
 			return nil, err
@@ -107,7 +113,8 @@ func New(ctx context.Context, cfg *config.Config, options Options) (_ *Agent, er
 		}
 		a.influx.Restrict(a.assessedUnits())
 	}
-	a.intake = newIntake(a.journal.Append, func(events []event.Event) []event.Event { return a.loaded.Load().Share(events) }, a.log)
+	a.intake = newIntake(a.journal.Append, a.admit, a.log)
+	a.intake.clocks = newSenderClocks(a.journal.Entries, a.observedSince)
 	a.adopt(loaded)
 	return a, nil
 }
@@ -134,6 +141,9 @@ func (a *Agent) Close() error {
 	}
 	if a.listener != nil {
 		_ = a.listener.Close() // Run has closed it, unless it was never called.
+	}
+	if a.probes != nil {
+		_ = a.probes.Close() // Likewise.
 	}
 	if a.journal != nil {
 		errs = append(errs, a.journal.Close())
@@ -163,10 +173,12 @@ func (a *Agent) Run(ctx context.Context) error {
 	a.log.Info("started", "version", a.options.Version, "http", a.HTTPAddr(), "data_dir", cfg.DataDir)
 
 	// Deferred stops run last to first: the feeds end before the intake that they flush.
-	defer start(fail, func(ctx context.Context) error {
-		return web.Serve(ctx, a.listener, web.New(a, export.NewHandler(a, a.log), a.log), cfg.HTTP, a.log)
-	})()
+	pages := web.New(a, export.NewHandler(a, a.log), a.log)
+	defer start(fail, func(ctx context.Context) error { return web.Serve(ctx, a.listener, pages, cfg.HTTP, a.log) })()
+	defer start(fail, func(ctx context.Context) error { return a.serveProbes(ctx, pages) })()
 	defer start(fail, a.intake.run)()
+	defer start(fail, a.watchJournal)()
+	defer start(fail, a.recordDrops)()
 	defer start(fail, a.runInflux)()
 	stopEngine, stopFeeds := start(fail, a.runEngine), start(fail, a.runFeeds)
 	defer func() {
@@ -253,12 +265,21 @@ func (a *Agent) runFeeds(ctx context.Context) error {
 	}
 	client, err := mqtt.NewClient(settings, mqtt.Options{
 		Sink: a.intake, Memory: a.journal, Location: cfg.Timezone.Location(), Log: a.log, Now: a.clock.Now, OwnBroker: a.broker != nil,
+		ObservedSince: a.observedSince(),
 	})
 	if err != nil {
 		return err
 	}
 	a.client.Store(client)
 	return client.Run(ctx)
+}
+
+func (a *Agent) observedSince() time.Time {
+	cfg := a.loaded.Load().Config
+	if since := cfg.ObservedSince.In(cfg.Timezone.Location()); !since.IsZero() {
+		return since
+	}
+	return a.journal.Created()
 }
 
 func (a *Agent) update(change func(*snapshot.Health)) {

@@ -32,7 +32,9 @@ var errIntakeStopped = errors.New("the agent is stopping")
 type intake struct {
 	store func(context.Context, []event.Event, ...journal.Reject) error
 	share func([]event.Event) []event.Event
-	log   *slog.Logger
+	// clocks is nil if the senders' clocks are not followed.
+	clocks *senderClocks
+	log    *slog.Logger
 
 	queue   chan message
 	stopped chan struct{}
@@ -79,6 +81,9 @@ func (in *intake) Submit(ctx context.Context, d collectors.Delivery) error {
 		}
 		return err != nil
 	})
+	if in.clocks != nil && d.Topic != "" && !d.History {
+		in.clocks.mark(ctx, m.events, d.Received)
+	}
 	if d.Rejected != nil {
 		reject := journal.NewReject(d.Received, d.Topic, d.Payload, d.Rejected)
 		m.reject = &reject
@@ -155,7 +160,8 @@ func (in *intake) commit(ctx context.Context, batch []message, events []event.Ev
 		if ctx.Err() != nil || errors.Is(err, journal.ErrDamaged) {
 			return err
 		}
-		if in.setFailure(err); err == nil {
+		in.setFailure(err)
+		if err == nil {
 			return nil
 		}
 		select {
@@ -208,7 +214,7 @@ func (in *intake) count(batch []message, events []event.Event) {
 	}
 }
 
-// noteLead makes known an event that will not count until its time comes, as when a sender's zone is misread.
+// noteLead reports an event that is dated ahead of its arrival, as when a sender's zone is misread.
 func (in *intake) noteLead(m *message, dated time.Time) {
 	if dated.Sub(m.received) <= toleratedLead || !dated.After(in.counts.AheadUntil) {
 		return

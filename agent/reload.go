@@ -59,6 +59,15 @@ func feedsDiffer(old, cfg *config.Config) bool {
 // adopt puts settings in force.
 func (a *Agent) adopt(loaded *fleet.LoadedConfig) {
 	a.loaded.Store(loaded)
+	a.speller.Store(newSpeller(loaded))
+	if a.influx != nil {
+		a.influx.SetShard(loaded.Config.Shard.Name)
+		for _, alias := range loaded.Config.Aliases {
+			if alias.Device == "" && loaded.Feeders[alias.Feeder] != nil {
+				a.influx.Outages(alias.Was, nil) // They are written again under the new name, and must not count twice.
+			}
+		}
+	}
 	a.update(func(h *snapshot.Health) {
 		h.Loaded, h.ReloadError, h.MaxSilence = time.Now(), "", loaded.Config.MaxSilence
 	})

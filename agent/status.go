@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -22,7 +23,9 @@ func (a *Agent) Snapshot() *snapshot.Snapshot {
 func (a *Agent) Health() (h snapshot.Health) {
 	a.update(func(kept *snapshot.Health) { h = *kept })
 	h.Version, h.Notes = a.options.Version, a.options.Notes
-	h.Messages, h.JournalError = a.intake.status()
+	var writeError string
+	h.Messages, writeError = a.intake.status()
+	h.JournalError = cmp.Or(h.JournalError, writeError)
 	if lead := time.Until(h.Messages.AheadUntil); lead > 0 {
 		h.Notes = append(slices.Clip(h.Notes), fmt.Sprintf("An event on %s is dated %.0f minutes from now, and is in no figure until then: "+
 			"check the sender's clock and the timezone setting.", h.Messages.AheadTopic, lead.Minutes()))
@@ -30,6 +33,9 @@ func (a *Agent) Health() (h snapshot.Health) {
 	if client := a.client.Load(); client != nil {
 		status := client.Status()
 		h.Broker = snapshot.Broker{Address: status.Broker, Connected: status.Connected, Subscribed: status.Subscribed, Error: status.LastError}
+	}
+	if a.broker != nil {
+		h.Broker.DroppedClients = a.broker.DroppedClients()
 	}
 	if a.influx != nil {
 		h.InfluxDB = new(a.influx.Status())

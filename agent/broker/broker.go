@@ -11,6 +11,8 @@ import (
 	"net"
 	"os"
 	"strconv"
+	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -41,6 +43,9 @@ type Broker struct {
 	own  mqtt.Config
 	stop context.CancelFunc
 	done chan struct{}
+	// paused is what Pause last asked for, and wake tells the supervisor.
+	paused atomic.Bool
+	wake   chan struct{}
 }
 
 // Start listens on c.Listen, and keeps sessions and undelivered messages in dir.
@@ -61,7 +66,7 @@ func start(c mqtt.Config, dir string, log *slog.Logger) (*Broker, *server.Server
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, nil, fmt.Errorf("embedded broker: %w", err)
 	}
-	b := &Broker{log: newLogger(log)}
+	b := &Broker{log: newLogger(log), wake: make(chan struct{}, 1)}
 	b.options = &server.Options{
 		ServerName: "gridrel", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: dir, SyncAlways: true, DisableJetStreamBanner: true,
@@ -128,21 +133,43 @@ func (b *Broker) supervise(s *server.Server) {
 			case <-ctx.Done():
 				shutDown(s)
 				return
+			case <-b.wake:
 			case <-time.After(healthPeriod):
+			}
+			if b.paused.Load() {
+				shutDown(s)
+				s = nil
+			} else {
 				s = b.revive(s)
 			}
 		}
 	}()
 }
 
+// Pause takes the broker out of service, or puts it back. While it is out, gateways hold their messages.
+func (b *Broker) Pause(paused bool) {
+	b.paused.Store(paused)
+	select {
+	case b.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Drops gives the reason each time that the broker hangs up on a client for what it sent.
+// It leaves out those that come while many are unread.
+func (b *Broker) Drops() <-chan error { return b.log.drops }
+
+// DroppedClients counts the times that the broker has hung up on a client for what it sent.
+func (b *Broker) DroppedClients() int64 { return b.log.dropped.Load() }
+
 // revive replaces a server whose store has failed. After a full disk, NATS would stay out of service.
 func (b *Broker) revive(s *server.Server) *server.Server {
 	if s != nil {
-		fault := s.Healthz(nil).Error
-		if fault == "" && s.JetStreamEnabled() {
+		problem := s.Healthz(nil).Error
+		if problem == "" && s.JetStreamEnabled() {
 			return s
 		}
-		b.log.Errorf("restarting, because its store has failed: %s", cmp.Or(fault, "it is switched off"))
+		b.log.Errorf("restarting, because its store has failed: %s", cmp.Or(problem, "it is switched off"))
 		shutDown(s)
 	}
 	s, err := b.launch()
@@ -177,6 +204,7 @@ func (b *Broker) ClientConfig(c mqtt.Config) mqtt.Config {
 		scheme = "tls://"
 	}
 	c.Broker, c.Embedded = mqtt.Brokers{scheme + b.addr}, mqtt.Embedded{}
+	c.ClientID = strings.NewReplacer(".", "_", "*", "_", ">", "_").Replace(c.ClientID) // NATS refuses these.
 	c.Username, c.Password, c.TLS = b.own.Username, b.own.Password, b.own.TLS
 	return c
 }

@@ -5,6 +5,8 @@ import "time"
 // Health is the state of the agent itself. Times are zero for what has not happened, and errors empty for none.
 type Health struct {
 	Version string
+	// ExternalURL is where users reach the pages, with no final slash.
+	ExternalURL string
 	// NotReady lists why the agent is not ready.
 	NotReady []string
 	// Notes are for every page to show, such as that the data is a demo's.
@@ -12,7 +14,7 @@ type Health struct {
 
 	Broker   Broker
 	Messages Messages
-	// JournalError is why the last write failed. While it is set, no message is acknowledged.
+	// JournalError is why the last write failed, or why none can succeed. While it is set, no message is acknowledged.
 	JournalError string
 	// InfluxDB is nil where none is configured.
 	InfluxDB *InfluxDB
@@ -37,6 +39,8 @@ type Broker struct {
 	Address               string
 	Connected, Subscribed bool
 	Error                 string
+	// DroppedClients counts the times that the embedded broker has hung up on a client for what it sent.
+	DroppedClients int64
 }
 
 // Messages counts what has arrived since the agent started.

@@ -20,7 +20,7 @@ import (
 
 func newCheckCommand() *cobra.Command {
 	var topic, payload string
-	var retained, asJSON bool
+	var retained, settingsOnly, asJSON bool
 	cmd := &cobra.Command{
 		Use:   "check --config FILE [--topic TOPIC --payload TEXT]",
 		Short: "Check the settings and their files, or explain what a message becomes",
@@ -35,6 +35,7 @@ func newCheckCommand() *cobra.Command {
 	cmd.Flags().StringVar(&topic, "topic", "", "try a message on this `TOPIC`")
 	cmd.Flags().StringVar(&payload, "payload", "", "the message's `TEXT`, @FILE for a file's content, or - for standard input")
 	cmd.Flags().BoolVar(&retained, "retained", false, "try the message as one that the broker had retained")
+	cmd.Flags().BoolVar(&settingsOnly, "settings-only", false, "leave out the journal, which takes long to check if it is large")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.MarkFlagsRequiredTogether("topic", "payload")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -48,7 +49,8 @@ func newCheckCommand() *cobra.Command {
 			return err
 		}
 		if topic == "" {
-			return checkJournal(cmd, cfg, checked, asJSON)
+			printNotes(cmd, "note", checked.SpacedNames())
+			return checkJournal(cmd, cfg, checked, settingsOnly, asJSON)
 		}
 		m := mqtt.Message{Topic: topic, Retained: retained, Received: time.Now()}
 		if m.Payload, err = readPayload(cmd, payload); err != nil {
@@ -59,14 +61,16 @@ func newCheckCommand() *cobra.Command {
 	return cmd
 }
 
-func checkJournal(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked, asJSON bool) error {
+func checkJournal(cmd *cobra.Command, cfg *config.Config, checked *agent.Checked, settingsOnly, asJSON bool) error {
 	result := struct {
 		Feeders   int    `json:"feeders"`
 		Customers int    `json:"customers"`
 		Events    *int64 `json:"events"`
 	}{Feeders: checked.Feeders, Customers: checked.Customers}
 	state := "no journal yet"
-	if journalExists(cfg) {
+	if settingsOnly {
+		state = "journal not checked"
+	} else if journalExists(cfg) {
 		j, err := journal.OpenFile(cmd.Context(), journalPath(cfg))
 		if err != nil {
 			return err
@@ -100,6 +104,11 @@ func explainMessage(cmd *cobra.Command, cfg *config.Config, checked *agent.Check
 	if err != nil {
 		return err
 	}
+	if cfg.MQTT.UsesEmbedded() && strings.Contains(m.Topic, " ") {
+		printNotes(cmd, "warning", []string{"the embedded broker drops a client that publishes to a topic with a space: send " +
+			strings.ReplaceAll(m.Topic, " ", "%20")})
+	}
+	checked.RestoreSpaces(explanation.Events)
 	var entries []journal.Entry
 	for _, e := range explanation.Events {
 		entries = append(entries, journal.Entry{Event: e, Of: journal.AssetOf(&e), Received: m.Received})

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"gridrel/agent/web"
+	"gridrel/internal/localsocket"
 	"gridrel/internal/output/render"
 )
 
@@ -24,7 +25,8 @@ func newHealthCommand() *cobra.Command {
 		Use:   "health [--config FILE | --url URL]",
 		Short: "Ask a running agent whether it is alive",
 		Long: "Ask a running agent's /healthz, and exit with 0 if it answers 200: a health check that needs\n" +
-			"no shell. For an agent behind HTTPS or a log-in, give the whole address with --url.",
+			"no shell. With --config it also works behind HTTPS or a log-in, for a user who may read the\n" +
+			"data folder.",
 		Example: "  gridrel health --config config.example.yaml --ready",
 		Args:    cobra.NoArgs,
 	}
@@ -33,13 +35,16 @@ func newHealthCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&ready, "ready", false, "ask /readyz instead: is there a snapshot, and are messages arriving safely?")
 	cmd.MarkFlagsMutuallyExclusive("config", "url")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		listen := web.DefaultConfig().Listen
+		listen, client := web.DefaultConfig().Listen, http.DefaultClient
 		if *configPath != "" {
 			cfg, err := loadSettings(*configPath)
 			if err != nil {
 				return err
 			}
 			listen = cfg.HTTP.Listen
+			if cfg.HTTP.WebConfigFile != "" {
+				client = localClient(cfg.DataDir)
+			}
 		}
 		target := strings.TrimRight(cmp.Or(url, "http://"+reachable(listen)), "/")
 		switch {
@@ -49,7 +54,7 @@ func newHealthCommand() *cobra.Command {
 		default:
 			target += "/healthz"
 		}
-		answer, err := probe(cmd.Context(), target)
+		answer, err := probe(cmd.Context(), client, target)
 		if err == nil {
 			fmt.Fprintln(cmd.OutOrStdout(), answer)
 		}
@@ -67,14 +72,25 @@ func reachable(listen string) string {
 	return listen
 }
 
-func probe(ctx context.Context, url string) (string, error) {
+// localClient reaches the agent through the socket in its data folder, which needs no log-in, or else over TCP.
+func localClient(dataDir string) *http.Client {
+	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
+		if conn, err := localsocket.Dial(ctx, dataDir); err == nil {
+			return conn, nil
+		}
+		return new(net.Dialer).DialContext(ctx, network, address)
+	}
+	return &http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}}
+}
+
+func probe(ctx context.Context, client *http.Client, url string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
 		return "", usageError{errors.New("--url is not an address such as http://127.0.0.1:9750")}
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := client.Do(request)
 	if err != nil {
 		return "", err
 	}

@@ -5,6 +5,8 @@ timezone: UTC
 
 http:
   listen: 0.0.0.0:9750
+  # Alerts link to the pages at this address.
+  external_url: http://localhost:9750
 
 mqtt:
   broker: tcp://mosquitto:1883
