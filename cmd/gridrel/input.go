@@ -68,6 +68,7 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	if kinds&networkInput != 0 {
 		f.StringVar(&in.catalogue, "catalogue", "", "table `FILE` of the rates and times that fill a network's blanks")
 		f.StringVar(&o.LengthUnit, "length-unit", "", "`UNIT` of an OpenDSS model's lines that state none (default kft)")
+		f.StringSliceVar(&o.Without, "without", nil, "read an OpenDSS model without the assumption of this `NAME`, which its note gives; repeatable")
 	}
 	if kinds&historyInput != 0 {
 		f.StringVar(&o.DateOrder, "date-order", "", "`ORDER` of dates such as 01/02/2024: dmy, mdy or ymd (default: detected)")
@@ -178,7 +179,7 @@ func (in *inputFlags) networkWith(cmd *cobra.Command, path string, build network
 // meant for that one, so they only apply if they spare this one an error or a warning.
 func sideFile[T any](read reader[T]) reader[T] {
 	return func(path string, o table.Options) (T, []string, error) {
-		value, warnings, err := read(path, table.Options{ID: o.ID, LengthUnit: o.LengthUnit, Words: o.Words, Location: o.Location, Strict: o.Strict, Progress: o.Progress})
+		value, warnings, err := read(path, table.Options{ID: o.ID, LengthUnit: o.LengthUnit, Words: o.Words, Without: o.Without, Location: o.Location, Strict: o.Strict, Progress: o.Progress})
 		if err == nil && len(warnings) == 0 || o.Sheet+o.Encoding+o.Delimiter+o.Decimal == "" && len(o.Columns) == 0 {
 			return value, warnings, err
 		}

@@ -157,33 +157,52 @@ var (
 // Gas samples and maintenance records.
 var (
 	colTransformer = &column{"transformer", words, nil, "transformer id,transformer name,trafo,nama trafo,id trafo,kode trafo,no trafo,transformator,transformador," +
-		"asset,asset id,equipment,equipment id,unit id,unit,peralatan,equipo,serial number,serial no,nomor seri,numero de serie"}
+		"asset,asset id,equipment,equipment id,unit id,unit,peralatan,equipo,serial number,serial no,nomor seri,numero de serie," +
+		"transformer no,transformer number,transformer code,xfmr,xfmr id,nomor trafo,nombre del transformador,codigo del transformador,codigo transformador," +
+		"equipnum,equip no,equip id,equipment no,equipment number,equipment name,asset name,asset no,asset number,asset tag,unit name,unit no,unit number,apparatus," +
+		"nama peralatan,id peralatan,techidentno,codigo equipo,codigo de equipo,equipamento,tag,serial,serialnum,s/n,no seri,serie,no serie,nro serie,no de serie,n de serie,num serie"}
 	colTime = &column{"time", times, nil, "sample time,sampling time,sampled,sampled at,timestamp,datetime,date and time,waktu,tanggal dan waktu,tanggal waktu,jam,pukul,fecha y hora,fecha hora,hora"}
 	colDate = &column{"date", times, nil, "sample date,sampling date,date sampled,date of sample,tanggal sampel,tanggal sampling,tanggal pengambilan,tanggal pengambilan sampel,fecha de muestreo,fecha de muestra,fecha muestreo," +
-		"tanggal,tgl,fecha,test date,analysis date,tanggal pengujian,tanggal uji,tgl uji,tgl pengujian,fecha de analisis,fecha de ensayo"}
-	colSampleID = &column{"id", words, nil, "sample id,sample,sample no,sample number,case,sampel,no sampel,muestra"}
+		"tanggal,tgl,fecha,test date,analysis date,tanggal pengujian,tanggal uji,tgl uji,tgl pengujian,fecha de analisis,fecha de ensayo," +
+		"sampled date,sampled on,collection date,date collected,collected,tgl sampel,tgl sampling,fecha de toma,fecha muestra,data da coleta,data de coleta,data coleta,data da amostragem,data de amostragem,data da amostra,data"}
+	colSampleID = &column{"id", words, nil, "sample id,sample,sample no,sample number,case,sampel,no sampel,muestra,amostra,lab no,lab number,lab id"}
 	colSource   = &column{"source", words, nil, "sumber,fuente,origen"}
-	colWork     = &column{"work", words, nil, "work done,maintenance,activity,action,pekerjaan,pemeliharaan,kegiatan,tindakan,trabajo,mantenimiento,actividad"}
+	colWork     = &column{"work", words, nil, "work done,maintenance,activity,action,pekerjaan,pemeliharaan,kegiatan,tindakan,trabajo,mantenimiento,actividad,servico,manutencao"}
 	colResets   = &column{"resets_gases", words, nil, "reset gases,resets,oil reset,reset gas,reinicia gases"}
+	colReplaced = &column{"replaced", words, nil, "unit replaced,transformer replaced"}
+	colRetired  = &column{"retired", words, nil, "unit retired,transformer retired,decommissioned"}
+
+	colCompartment = &column{"compartment", words, nil, "tank,oil compartment,tangki,kompartemen,compartimento,compartimiento,tanque,cuba"}
+	colPhase       = &column{"phase", words, nil, "fasa,phasa,fase"}
+	colNamePrefix  = &column{"name_prefix", words, nil, ""}
+	// unitColumns say which unit a row is of, and when.
+	unitColumns = []*column{colTransformer, colTime, colDate, colCompartment, colPhase, colNamePrefix}
+
+	colAnalyte    = &column{"analyte", words, nil, ""}
+	colResult     = &column{"result", numbers, gasUnits, "result value,test result,reported result,formatted entry,value,reading,concentration,ppm,hasil,hasil uji,nilai,resultado,valor,concentracion,concentracao"}
+	colResultUnit = &column{"result_unit", words, nil, "result units,units,uom,unit of measure,satuan,unidades"}
+	colQualifier  = &column{"qualifier", words, nil, "result qualifier,result prefix,prefix,sign"}
+	resultColumns = slices.Concat(unitColumns, []*column{colSampleID, colSource, colAnalyte, colResult, colResultUnit, colQualifier})
 
 	// gasColumns is indexed by dga.Gas.
 	gasColumns = []*column{
-		dga.H2:   {"h2", numbers, gasUnits, "hydrogen,hidrogen,hidrogeno"},
+		dga.H2:   {"h2", numbers, gasUnits, "hydrogen,hidrogen,hidrogeno,hidrogenio"},
 		dga.CH4:  {"ch4", numbers, gasUnits, "methane,metana,metan,methana,metano"},
 		dga.C2H2: {"c2h2", numbers, gasUnits, "acetylene,ethyne,asetilena,asetilen,asetilin,etuna,acetileno"},
 		dga.C2H4: {"c2h4", numbers, gasUnits, "ethylene,ethene,etilena,etilen,etilin,etena,etileno"},
 		dga.C2H6: {"c2h6", numbers, gasUnits, "ethane,etana,etan,ethana,etano"},
 		dga.CO:   {"co", numbers, gasUnits, "carbon monoxide,karbon monoksida,monoxido de carbono"},
 		dga.CO2:  {"co2", numbers, gasUnits, "carbon dioxide,karbon dioksida,dioxido de carbono,bioxido de carbono"},
-		dga.O2:   {"o2", numbers, gasUnits, "oxygen,oksigen,oxigeno"},
-		dga.N2:   {"n2", numbers, gasUnits, "nitrogen,nitrogeno"},
+		dga.O2:   {"o2", numbers, gasUnits, "oxygen,oksigen,oxigeno,oxigenio"},
+		dga.N2:   {"n2", numbers, gasUnits, "nitrogen,nitrogeno,nitrogenio"},
 	}
 
 	gasSchema = newSchema(schema{
 		what:    "a table of gas samples",
-		columns: slices.Concat([]*column{colTransformer, colTime, colDate, colSource}, gasColumns),
+		columns: slices.Concat(unitColumns, []*column{colSource}, gasColumns),
 		needs:   [][]*column{{colTime, colDate}, gasColumns},
 		series:  true, sideways: true,
+		results: newSchema(schema{what: "a table of gas results", columns: resultColumns, needs: [][]*column{{colTime, colDate}, {colResult}}, series: true}),
 	})
 	// sampleSchema is for samples that are looked at one by one, and need no times.
 	sampleSchema = newSchema(schema{
@@ -191,11 +210,12 @@ var (
 		columns: slices.Concat([]*column{colSampleID}, gasSchema.columns),
 		needs:   [][]*column{gasColumns},
 		series:  true, sideways: true,
+		results: newSchema(schema{what: gasSchema.results.what, columns: resultColumns, needs: [][]*column{{colTime, colDate, colSampleID, colTransformer}, {colResult}}, series: true}),
 	})
 	maintenanceSchema = newSchema(schema{
 		what:    "a maintenance record",
-		columns: []*column{colTransformer, colTime, colDate, colWork, colResets},
-		needs:   [][]*column{{colTime, colDate}, {colWork, colResets}},
+		columns: slices.Concat(unitColumns, []*column{colWork, colResets, colReplaced, colRetired}),
+		needs:   [][]*column{{colTime, colDate}, {colWork, colResets, colReplaced, colRetired}},
 	})
 )
 
@@ -213,4 +233,4 @@ var (
 	})
 )
 
-var schemas = []*schema{networkSchema, listSchema, catalogueSchema, outageSchema, gasSchema, sampleSchema, maintenanceSchema, taskSchema}
+var schemas = []*schema{networkSchema, listSchema, catalogueSchema, outageSchema, gasSchema, gasSchema.results, sampleSchema, maintenanceSchema, taskSchema}

@@ -64,7 +64,7 @@ func open(path string, o Options, schemas ...*schema) (*file, error) {
 func parse(path, raw string, o Options, schemas ...*schema) (*file, error) {
 	f := &file{path: path, options: o, tomorrow: time.Now().Add(24 * time.Hour), words: map[string]string{}}
 	for _, theirs := range slices.Sorted(maps.Keys(o.Words)) {
-		f.words[key(theirs)] = o.Words[theirs]
+		f.words[chosenKey(theirs)] = o.Words[theirs]
 	}
 	g, err := grid.Parse(raw, grid.Options{Encoding: o.Encoding, Delimiter: o.delimiter(), Progress: f.progress(0, 9)})
 	if err != nil {
@@ -76,6 +76,11 @@ func parse(path, raw string, o Options, schemas ...*schema) (*file, error) {
 	if err := f.findTables(g, schemas); err != nil {
 		return nil, err
 	}
+	var tables []*table
+	for _, t := range f.tables {
+		tables = append(tables, t.eachPart()...)
+	}
+	f.tables = tables
 	for _, t := range f.tables {
 		if err := t.checkHeadings(); err != nil {
 			return nil, err
@@ -214,7 +219,7 @@ func (f *file) finish() ([]string, error) {
 		outcome := "their readable gases were kept if they have a date"
 		if f.kind() == outageSchema {
 			outcome = "they were left out, so the indices are too low"
-		} else if f.kind() == sampleSchema {
+		} else if f.kind() == sampleSchema || f.kind() == sampleSchema.results {
 			outcome = "their readable gases were kept"
 		}
 		errs = append(errs, fmt.Sprintf("%s: errors in %d of %d rows: %s; --strict makes this an error", f.path, f.badRows, f.rows, outcome))

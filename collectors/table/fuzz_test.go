@@ -2,6 +2,7 @@ package table
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"unsafe"
@@ -38,10 +39,11 @@ func checkReaders(t rapid.TB, raw string) {
 // Tables of meaningful cells in senseless places get further into the readers than random bytes do.
 func TestJumbledTables(t *testing.T) {
 	cell := rapid.SampledFrom(strings.Split(`||h2|CO (%)|time|date|Unit|trafo|id|work|feeder|device|start|end|end date|duration (h)|planned|`+
-		`type|from|to|length|customers|source|load|line|Total|ppm|(m)|-|n/a|#REF!|# x|"|A|b|yes|<1|>|>2|1|0.5|1.234|-3|1e308 mi|1:30|`+
+		`result|h2 A|OLTC: h2|tank|LTC|status|NO|gardu|device|parent|since|replaced|type|from|to|length|customers|source|load|line|Total|ppm|(m)|-|n/a|#REF!|# x|"|A|b|yes|<1|>|>2|1|0.5|1.234|-3|1e308 mi|1:30|`+
 		`2024-01-31|1/2/24|13-01-24|45322|45322.5|23.59|2024-01-31 10:00Z|1/13/2024 x`, "|"))
 	heading := rapid.SampledFrom([]string{"", "time,h2,co\n", "Unit,date,time,h2\n", "feeder,device,date,start,end,duration (h)\n",
-		"id,type,from,to,length,customers\n", ",1/2/24,2024-01-31\nh2,1,2\n", "time,work\n"})
+		"id,type,from,to,length,customers\n", ",1/2/24,2024-01-31\nh2,1,2\n", "time,work\n",
+		"date,name,result,unit\n", "time,A: h2,B: h2,B: time\n", "feeder,customers,device,parent,since\n", "feeder,start,customers,cmi,id\n", "id,type,from,to,status,customers\n"})
 	rapid.Check(t, func(t *rapid.T) {
 		text := heading.Draw(t, "heading")
 		for _, row := range rapid.SliceOfN(rapid.SliceOfN(cell, 1, 6), 1, 5).Draw(t, "rows") {
@@ -86,6 +88,14 @@ func TestResultsDoNotHoldTheFile(t *testing.T) {
 func FuzzText(f *testing.F) {
 	for _, name := range []string{"sengkaling-as-printed.csv", "textbook-1.csv"} {
 		raw, err := os.ReadFile(testenv.Case(name))
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(string(raw))
+	}
+	cases, _ := filepath.Glob("testdata/*.csv") // The pattern is valid.
+	for _, path := range cases {
+		raw, err := os.ReadFile(path)
 		if err != nil {
 			f.Fatal(err)
 		}

@@ -39,6 +39,8 @@ type headings struct {
 	unknownUnits []*binding
 	// missing lists the groups of needed columns that the row lacks.
 	missing [][]*column
+	// part is the one that the gases' headings name.
+	part part
 	// parts has a reading for each phase or compartment, where several stand side by side.
 	parts []headings
 }
@@ -93,6 +95,7 @@ func readHeadings(row grid.Row, above []grid.Cell, s *schema, o Options) heading
 		h.row.Cells = joinHalves(above, row.Cells, s)
 	}
 	chosen, taken := o.chosenColumns(s)
+	var all []*binding
 	for i, cell := range h.row.Cells {
 		var m match
 		if len(chosen) > 0 {
@@ -100,12 +103,13 @@ func readHeadings(row grid.Row, above []grid.Cell, s *schema, o Options) heading
 		}
 		if m.column != nil {
 			m.unit = cmp.Or(m.unit, statedUnit(cell.Text, m.column))
+			m.part = s.match(cell.Text).part
 		} else if m = s.match(cell.Text); m.column == nil || taken[m.column] {
 			continue
 		}
-		h.bind(&binding{match: m, index: i, heading: cell.Text})
+		all = append(all, &binding{match: m, index: i, heading: cell.Text})
 	}
-	h.clashes = slices.DeleteFunc(h.clashes, func(b *binding) bool { return b.rank > h.bound[b.column].rank })
+	h.bindParts(all)
 	for _, group := range s.needs {
 		if o.constant(group[0]) == "" && !slices.ContainsFunc(group, func(c *column) bool { return h.bound[c] != nil }) {
 			h.missing = append(h.missing, group)
@@ -124,6 +128,7 @@ func (h *headings) bind(b *binding) {
 		h.unknownUnits = append(h.unknownUnits, b)
 	case rival == nil || b.rank < rival.rank:
 		h.bound[b.column] = b
+		h.clashes = slices.DeleteFunc(h.clashes, func(other *binding) bool { return other.column == b.column })
 	case b.rank == rival.rank:
 		h.clashes = append(h.clashes, b)
 	}
@@ -148,6 +153,9 @@ func joinHalves(upper, lower []grid.Cell, s *schema) []grid.Cell {
 			if _, ok := s.byKey[key(text)]; ok {
 				joined[i].Text = text
 			}
+		}
+		if p, ok := parsePart(group); ok && p != (part{}) && slices.Contains(gasColumns, s.match(own).column) {
+			joined[i].Text = group + ": " + own
 		}
 		if c := s.match(over).column; joined[i].Text == own && c != nil && c.isUnit(own) {
 			joined[i].Text = over + " (" + strings.Trim(own, "()[]") + ")"

@@ -11,7 +11,7 @@ import (
 
 // History is what a file records of feeders or transformers.
 type History struct {
-	// Kind is event.Outage, event.Gas or event.Maintenance.
+	// Kind is event.Outage, event.Gas or event.Maintenance. A maintenance record may also hold replacements and retirements.
 	Kind event.Kind
 	// Events are in the order of the rows. An outage log's end with an event.Coverage for each feeder.
 	Events   []event.Event
@@ -46,7 +46,7 @@ func (f *file) history() (h History, err error) {
 	case outageSchema:
 		h.Kind = event.Outage
 		h.Events, err = f.outages()
-	case gasSchema:
+	case gasSchema, gasSchema.results:
 		h.Kind = event.Gas
 		h.Events, err = f.gases()
 	default:
@@ -64,27 +64,58 @@ func (f *file) history() (h History, err error) {
 	case f.rows == 0:
 		h.Warnings = append(h.Warnings, f.errNoRows().Error())
 	case len(h.Events) == 0:
-		return History{}, fmt.Errorf("%s: no row could be read\n  %s", f.path, strings.Join(h.Warnings, "\n  "))
+		return History{}, errNothingRead(f.path, h.Warnings)
 	}
 	return h, nil
 }
 
+func errNothingRead(path string, warnings []string) error {
+	return fmt.Errorf("%s: no row could be read\n  %s", path, strings.Join(warnings, "\n  "))
+}
+
 func (f *file) maintenance() ([]event.Event, error) {
 	var events []event.Event
-	if !f.tables[0].has(colResets) {
-		f.warnf("%s: there is no column resets_gases, so no work counts as degassing or changing the oil", f.path)
-	}
 	err := f.each(func(r *record) {
-		e := event.Event{Kind: event.Maintenance, Asset: intern(r.asset(colTransformer)), Work: intern(r.text(colWork))}
-		e.ResetsGases, _ = r.flag(colResets)
+		e := event.Event{Kind: r.workKind(), Asset: r.transformer(), Work: intern(r.text(colWork))}
+		if resets, _ := r.flag(colResets); e.Kind == event.Maintenance {
+			e.ResetsGases = resets
+		}
 		s, _ := r.stamp(colTime, colDate)
 		e.Time, _ = r.when(s, colTime)
 		if len(r.causes) == 0 && r.stop == nil && r.valid(&e) {
 			events = append(events, e)
 		}
 	})
+	if !f.tables[0].has(colResets) && slices.ContainsFunc(events, func(e event.Event) bool { return e.Kind == event.Maintenance }) {
+		f.warnf("%s: there is no column resets_gases, so no work counts as degassing or changing the oil", f.path)
+	}
 	f.unifyAssets(events)
 	return events, err
+}
+
+// workKind tells a unit's replacement or retirement from work on it.
+func (r *record) workKind() event.Kind {
+	isReplaced, _ := r.flag(colReplaced)
+	isRetired, _ := r.flag(colRetired)
+	life := ""
+	if !r.has(colReplaced) && !r.has(colRetired) {
+		life = r.word(lifeWords, r.cell(colWork).Text)
+	}
+	switch {
+	case isReplaced && isRetired:
+		r.failf("the unit cannot be both replaced and retired")
+	case life == replaced:
+		r.warnOnce(replaced, "%s was read as a new transformer, whose history starts again", r.describeCell(colWork))
+		return event.Replacement
+	case life == retired:
+		r.warnOnce(retired, "%s was read as the end of the transformer's service", r.describeCell(colWork))
+		return event.Retirement
+	case isReplaced:
+		return event.Replacement
+	case isRetired:
+		return event.Retirement
+	}
+	return event.Maintenance
 }
 
 // valid reports whether the journal would take the event, and notes why not.

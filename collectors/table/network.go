@@ -18,7 +18,7 @@ import (
 // in which a cause that many rows share stands once.
 func ReadNetwork(path string, o Options, build network.Options) (n *network.Network, warnings []string, err error) {
 	if strings.EqualFold(filepath.Ext(path), ".dss") {
-		n, err = opendss.Read(path, opendss.Options{Feeder: o.ID, LengthUnit: o.LengthUnit, Encoding: o.Encoding}, build)
+		n, err = opendss.Read(path, opendss.Options{Feeder: o.ID, LengthUnit: o.LengthUnit, Encoding: o.Encoding, Overrides: o.overrides()}, build)
 		if errs, ok := errors.AsType[network.Faults](err); ok {
 			err = groupRepeats(errs)
 		}

@@ -41,6 +41,8 @@ type Options struct {
 	Device string `yaml:"device"`
 	// LengthUnit is the unit of an OpenDSS model's lines that state none, such as "km".
 	LengthUnit string `yaml:"length_unit"`
+	// Without names the assumptions that an OpenDSS model is read without, as in opendss.Overrides.
+	Without []string `yaml:"without"`
 	// Strict makes an error of any unreadable row, and of a heading that looks misspelt.
 	Strict bool `yaml:"strict"`
 	// Lenient reads a history however many of its rows are unreadable. By default one in ten may be.
@@ -95,9 +97,12 @@ func (o Options) Validate() error {
 		}
 	}
 	for _, theirs := range slices.Sorted(maps.Keys(o.Words)) {
-		if all := ourWords(); key(theirs) == "" || !slices.Contains(all, strings.ToLower(o.Words[theirs])) {
+		if all := ourWords(); strings.TrimSpace(theirs) == "" || !slices.Contains(all, strings.ToLower(o.Words[theirs])) {
 			errs = append(errs, fmt.Errorf("words: cannot map %q to %q; map a word to one of %s", theirs, o.Words[theirs], strings.Join(all, ", ")))
 		}
+	}
+	if err := o.overrides().Validate(); err != nil {
+		errs = append(errs, err)
 	}
 	if o.Strict && o.Lenient {
 		errs = append(errs, errors.New("strict: cannot be combined with lenient"))
@@ -106,6 +111,17 @@ func (o Options) Validate() error {
 		errs = append(errs, errors.New("from: must be before to"))
 	}
 	return errors.Join(errs...)
+}
+
+// overrides gives OpenDSS the words that name a class, which there are line codes.
+func (o Options) overrides() *opendss.Overrides {
+	classes := map[string]string{}
+	for theirs, ours := range o.Words {
+		if ours = strings.ToLower(ours); ours == overhead || ours == covered || ours == cable {
+			classes[theirs] = ours
+		}
+	}
+	return &opendss.Overrides{LineClasses: classes, Without: o.Without}
 }
 
 func (o Options) delimiter() byte {

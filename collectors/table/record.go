@@ -52,6 +52,7 @@ func (t *table) each(read func(*record)) error {
 			}
 		}
 	}
+	t.warnOfOtherResults()
 	return nil
 }
 

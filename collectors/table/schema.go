@@ -38,6 +38,8 @@ type schema struct {
 	series bool
 	// sideways allows the headings to run down the side.
 	sideways bool
+	// results, if set, is the same kind of table with one result in each row. It also allows parts side by side.
+	results *schema
 
 	byKey map[string]match
 }
@@ -62,6 +64,8 @@ type match struct {
 	rank int
 	// unit is what the heading says besides the name: a unit, a time zone, a date pattern or a remark.
 	unit string
+	// part is the phase or compartment that a heading of gases names.
+	part part
 }
 
 // usable reports whether the heading names a column, in a unit that can be converted.
@@ -81,6 +85,15 @@ func (s *schema) match(heading string) match {
 	if len(heading) > longest || !strings.ContainsFunc(heading, unicode.IsLetter) {
 		return match{}
 	}
+	if s.results != nil {
+		if m, ok := s.matchPart(heading); ok {
+			return m
+		}
+	}
+	return s.matchPlain(heading)
+}
+
+func (s *schema) matchPlain(heading string) match {
 	name := norm.NFKC.String(heading)
 	var remarks []string
 	if strings.ContainsAny(name, "([") {

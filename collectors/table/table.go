@@ -18,6 +18,11 @@ type table struct {
 	sheet grid.Sheet
 	// turned is set if the headings ran down the side.
 	turned *turned
+	// follows marks the table of a part that stands beside an earlier one, which has warned of what they share.
+	follows bool
+	// analytes is set if each row has one result. It holds what their names mean, and otherResults those that are no gas.
+	analytes     map[string]match
+	otherResults []string
 	// lastHeadingLine is the line of the headings, or of the units under them.
 	lastHeadingLine int
 	// fullRows means that the first rows have a cell for every column in use, so a shorter one stands out.
@@ -27,6 +32,9 @@ type table struct {
 	// ordered has the columns in use, and unheaded the indexes of those with no heading.
 	ordered  []*binding
 	unheaded []int
+
+	// surveyed has what some columns hold, by their index.
+	surveyed map[int]*contents
 
 	givenMark decimalMark
 	numbers   numberStyle
@@ -42,6 +50,11 @@ func (f *file) newTable(sheet grid.Sheet, schemas []*schema) *table {
 	best := &table{file: f, sheet: sheet, headings: headings{row: top[0]}}
 	for _, s := range schemas {
 		candidates := []*table{{file: f, sheet: sheet, headings: findHeadings(top, s, f.options)}}
+		if s.results != nil && !candidates[0].complete() {
+			if t := f.resultsTable(sheet, top, s.results); t != nil {
+				return t
+			}
+		}
 		if s.sideways {
 			if t, ok := turn(sheet, top, s, f.options); ok {
 				h := findHeadings(firstRows(t.Sheet)[:1], s, f.options)
@@ -123,6 +136,9 @@ func (t *table) checkHeadings() error {
 		return err
 	}
 	t.layOut()
+	if t.follows {
+		return nil
+	}
 	t.warnOfUnusedHints()
 	return t.checkUnused()
 }
@@ -134,6 +150,15 @@ func (t *table) vet() error {
 		t.vetStatus()
 	case outageSchema:
 		t.vetLog()
+	case gasSchema, gasSchema.results, sampleSchema, sampleSchema.results, maintenanceSchema:
+		if t.analytes != nil {
+			t.vetResults()
+		}
+		t.vetParts()
+		// Samples that are looked at one by one come to no harm under one name.
+		if t.schema != sampleSchema {
+			return t.vetUnits()
+		}
 	}
 	return nil
 }

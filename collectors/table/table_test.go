@@ -166,8 +166,8 @@ func TestDoubtIsAnErrorThatNamesItsOption(t *testing.T) {
 		{"comma", "time,h2\n2024-01-31,\"1,234\"\n", []string{"row 2", `h2 "1,234"`, "1234 with a decimal point and 1.234", "--decimal"},
 			Options{Decimal: "point"}, "T1 2024-01-31 h2=1234"},
 		{"point among semicolons", "time;h2\n2024-01-31;1.234\n", []string{"--decimal"}, Options{Decimal: "comma"}, "T1 2024-01-31 h2=1234"},
-		{"two columns for a gas", "time,MAIN: H2,OLTC: H2\n2024-01-31,1,2\n", []string{`"MAIN: H2" and "OLTC: H2"`, "--column"},
-			Options{Columns: map[string]string{"h2": "oltc: h2"}}, "T1 2024-01-31 h2=2"},
+		{"two columns for a gas", "time,Min: H2,Max: H2\n2024-01-31,1,2\n", []string{`"Min: H2" and "Max: H2"`, "--column"},
+			Options{Columns: map[string]string{"h2": "max: h2"}}, "T1 2024-01-31 h2=2"},
 		{"unknown heading", "Wann,h2\n2024-01-31,1\n", []string{"row 1", "time or date", `"Wann"`, "--column 'time=HEADING'"},
 			Options{Columns: map[string]string{"time": "Wann"}}, "T1 2024-01-31 h2=1"},
 		{"unknown unit", "time,co,H2 (ppm/day)\n2024-01-31,1,2\n", []string{`"ppm/day" is not known`, "--column h2="},
@@ -297,7 +297,7 @@ func TestNoHeadingMeansTwoColumns(t *testing.T) {
 	for _, s := range schemas {
 		for _, c := range s.columns {
 			for alias := range strings.SplitSeq(c.name+","+c.aliases, ",") {
-				if m := s.match(alias); m.column != c {
+				if m := s.match(alias); alias != "" && m.column != c {
 					t.Errorf("%s: %q does not mean %s", s.what, alias, c.name)
 				}
 			}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -15,9 +16,12 @@ type spare struct {
 // spares lists the headed columns that are not in use.
 func (t *table) spares() []spare {
 	used := map[int]bool{}
-	for _, h := range append([]headings{t.headings}, t.parts...) {
-		for _, b := range h.bound {
-			used[b.index] = true
+	for _, b := range t.bound {
+		used[b.index] = true
+	}
+	for _, h := range t.parts {
+		for c, b := range h.bound {
+			used[b.index] = used[b.index] || c.content != words
 		}
 	}
 	var all []spare
@@ -42,31 +46,60 @@ func (t *table) settled(c *column) bool { return t.has(c) || t.chosen(c) }
 type contents struct {
 	// values are the different texts in it, in the order of the rows.
 	values []string
-	// rows counts the rows that were looked at, and filled those that have a value.
-	rows, filled int
+	// filled counts the rows that had a value, until there were enough.
+	filled int
 }
 
-// contentsOf looks down a column until it has seen enough different values to judge it by.
+// contentsOf returns enough of a column's different values to judge it by. One pass serves all the spare columns.
 func (t *table) contentsOf(index int) contents {
+	if t.surveyed[index] == nil {
+		if t.surveyed == nil {
+			t.surveyed = map[int]*contents{}
+		}
+		t.surveyed[index] = &contents{}
+		indexes := []int{index}
+		for _, s := range t.spares() {
+			if t.surveyed[s.index] == nil {
+				t.surveyed[s.index], indexes = &contents{}, append(indexes, s.index)
+			}
+		}
+		t.survey(indexes)
+	}
+	return *t.surveyed[index]
+}
+
+func (t *table) survey(indexes []int) {
 	const enough = 200
-	var c contents
-	seen := map[string]bool{}
+	type value struct {
+		index int
+		text  string
+	}
+	seen, wanted := map[value]bool{}, make([]*contents, len(t.row.Cells))
+	for _, i := range indexes {
+		wanted[i] = t.surveyed[i]
+	}
+	left := len(indexes)
 	for row := range t.data() {
 		if filled(row.Cells) < 2 {
 			continue // A remark.
 		}
-		c.rows++
-		text := cellAt(row.Cells, index).Text
-		if text == "" || isDash(text) || text == cellAt(t.row.Cells, index).Text {
-			continue
-		}
-		if c.filled++; !seen[text] {
-			if seen[text], c.values = true, append(c.values, text); len(c.values) == enough {
-				break
+		for i, cell := range row.Cells[:min(len(row.Cells), len(wanted))] {
+			c, text := wanted[i], cell.Text
+			if c == nil || text == "" || isDash(text) || text == t.row.Cells[i].Text {
+				continue
+			}
+			if c.filled++; seen[value{i, text}] {
+				continue
+			}
+			seen[value{i, text}], c.values = true, append(c.values, text)
+			if len(c.values) == enough {
+				wanted[i], left = nil, left-1
 			}
 		}
+		if left == 0 {
+			return
+		}
 	}
-	return c
 }
 
 // count returns how many of the different values pass a test.
@@ -95,17 +128,21 @@ func (t *table) adopt(c *column, fits func(contents) bool) {
 	for _, s := range t.spares() {
 		if found := t.contentsOf(s.index); len(found.values) > 0 && fits(found) {
 			t.bound[c] = &binding{match: match{column: c}, index: s.index, heading: s.heading}
-			t.warnf("%s: %s has %s, so it was read as the column %s; --column %s= leaves it out",
-				t.place(t.row.Line), quote(s.heading), found.examples(), c.name, c.name)
+			if !t.follows {
+				t.warnf("%s: %s has %s, so it was read as the column %s; --column %s= leaves it out",
+					t.place(t.row.Line), quote(s.heading), found.examples(), c.name, c.name)
+			}
 			return
 		}
 	}
 }
 
+var camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+
 // mentions reports whether a heading has one of the words, alone or as the start of a longer one.
 // Words of under four letters must stand alone.
 func mentions(heading, list string) bool {
-	return slices.ContainsFunc(wordParts.FindAllString(heading, -1), func(part string) bool {
+	return slices.ContainsFunc(wordParts.FindAllString(camelCase.ReplaceAllString(heading, "$1 $2"), -1), func(part string) bool {
 		part = key(part)
 		for word := range strings.SplitSeq(list, ",") {
 			if part == word || len(word) > 3 && strings.HasPrefix(part, word) {

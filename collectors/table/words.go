@@ -90,14 +90,14 @@ var statusWords = newVocabulary(map[string]string{
 
 // lifeWords must fill their cell: "bushing replaced" does not start a new transformer.
 var lifeWords = newVocabulary(map[string]string{
-	replaced: "replacement,unit replaced,transformer replaced,replaced transformer,transformer replacement,diganti,penggantian,ganti trafo,trafo diganti,penggantian trafo," +
-		"reemplazado,reemplazo,sustituido,sustitucion,transformador reemplazado,reemplazo de transformador,substituido,substituicao,transformador substituido",
+	replaced: "replacement,unit replaced,transformer replaced,replaced transformer,transformer replacement,diganti,ganti trafo,trafo diganti,penggantian trafo," +
+		"reemplazado,sustituido,transformador reemplazado,reemplazo de transformador,substituido,transformador substituido",
 	retired: "retirement,unit retired,transformer retired,decommissioned,scrapped,pensiun,dipensiunkan,dibongkar,attb," +
-		"retirado,retiro,baja,dado de baja,transformador retirado,desativado,desativacao,sucateado",
+		"retirado,dado de baja,transformador retirado,desativado,desativacao,sucateado",
 })
 
 var compartmentWords = newVocabulary(map[string]string{
-	mainTank: "main,tank,mt,body,top,middle,bottom,transformer,trn,xfmr,tangki,utama,tangki utama,atas,bawah,trafo," +
+	mainTank: "main,tank,mt,body,top,middle,bottom,top oil,bottom oil,drain valve,power transformer,transformer,trn,xfmr,tangki,utama,tangki utama,atas,bawah,trafo," +
 		"principal,tanque,tanque principal,cuba,cuba principal,superior,inferior,transformador",
 	tapChanger: "ltc,oltc,load tap changer,on load tap changer,diverter,diverter switch,ltc tank,oltc tank,tap changer tank,pengubah sadapan,tangki oltc," +
 		"conmutador,cambiador,cambiador de tomas,cambiador de taps,cambiador de derivaciones,ruptor,cbc,cdbc,comutador,comutador sob carga",
@@ -149,7 +149,7 @@ func (f *file) given(v vocabulary, text string) string {
 	if len(f.words) == 0 {
 		return ""
 	}
-	return v[key(f.words[key(text)])]
+	return v[key(f.words[chosenKey(text)])]
 }
 
 // word returns our word for the whole of text, or "".

@@ -1,0 +1,139 @@
+//nolint:misspell // Headings are in several languages.
+package table
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+)
+
+// Words in a heading that tell what its column is.
+const (
+	unitHeadings   = "transf,trafo,xfmr,trf,tx,equip,asset,aset,activo,ativo,apparat,unit,unidad,bank,banco,bay,tag,name,nama,nombre,nome," + serialHeadings
+	serialHeadings = "seri,sn"
+	siteHeadings   = "substation,station,site,plant,location,gi,gardu,lokasi,subestac,ubicacion,se,local"
+	// otherHeadings are of columns that vary from one sample of a unit to the next.
+	otherHeadings = "sample,sampel,muestr,amostra,report,laporan,informe,lab,labor,order,job,syringe,container,row,record," +
+		"remark,comment,note,nota,keterangan,ket,catatan,observ,coment,status,state,estado,condition,condic,kondisi,alarm,flag,quality," +
+		"fault,falla,falha,gangguan,diagnos,result,hasil,interpret,recommend,rekomendasi,recomend,action,duval,rogers,ratio,class,label,reason," +
+		"by,oleh,por,analyst,technician,operator,petugas,penguji,method,metod,point,color,colour,warna,appearance,visual,weather,cuaca," +
+		"date,time,year,month,day,tanggal,tgl,tahun,bulan,hari,fecha,data,ano,mes,gas,tdcg,tcg,total,water,moisture,agua,air,temp,suhu,load,beban,carga,cost,biaya,costo"
+)
+
+// looksLikeValue matches a measurement, a date or a time.
+var looksLikeValue = regexp.MustCompile(`^[<>≤≥=+-]? ?[\d.,]+(?:[eE][+-]?\d+)? ?(?:%|°?[CF]|ppm|kV|MVA|MW)?$|^\d+[-/:]\d+[-/:]\d+`)
+
+// vetUnits refuses a table in which the rows of several transformers would pass for the history of one.
+func (t *table) vetUnits() error {
+	t.doubtLooseHeading()
+	switch {
+	case t.has(colTransformer):
+		return t.checkNamesAreUnique()
+	case t.options.ID != "" || t.chosen(colTransformer):
+		return nil
+	}
+	var suspect *spare
+	var names contents
+	for _, s := range t.spares() {
+		found := t.contentsOf(s.index)
+		// Of several, name the one whose heading speaks of units.
+		if looksLikeUnits(s.heading, found) && (suspect == nil || mentions(s.heading, unitHeadings) && !mentions(suspect.heading, unitHeadings)) {
+			suspect, names = &s, found
+		}
+	}
+	if suspect == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: no column names the transformer, but %s has %s, which look like the names of units; "+
+		"use them with --column 'transformer=%s', or if all rows are of one unit, name it with --id NAME",
+		t.place(t.row.Line), quote(suspect.heading), names.examples(), suspect.heading)
+}
+
+// doubtLooseHeading drops a column such as "S/N" or "Tag" if it only numbers the rows, or if --id renames its one unit.
+func (t *table) doubtLooseHeading() {
+	b := t.bound[colTransformer]
+	if b == nil || b.rank <= t.schema.match("numero de serie").rank || t.chosen(colTransformer) {
+		return
+	}
+	c := t.contentsOf(b.index)
+	numbersRows := len(c.values) > 1 && len(c.values) == c.filled
+	for i, text := range c.values {
+		numbersRows = numbersRows && text == strconv.Itoa(i+1)
+	}
+	if numbersRows || len(c.values) == 1 && t.options.ID != "" {
+		delete(t.bound, colTransformer)
+	}
+}
+
+func looksLikeUnits(heading string, c contents) bool {
+	const longestName = 60
+	if len(c.values) < 2 || gasSchema.match(heading).column != nil {
+		return false
+	}
+	whole := c.count(allDigits)
+	names := c.count(func(text string) bool {
+		return len(text) <= longestName && !looksLikeValue.MatchString(text) && !absentWords[key(text)] && !isBelowDetection(text) &&
+			yesOrNo[key(text)] == "" && gasUnits[unitKey(text)] == 0
+	})
+	switch {
+	case mentions(heading, serialHeadings):
+		return true
+	case mentions(heading, otherHeadings):
+		// "Sample name" may be either, but only a unit's name comes again.
+		return mentions(heading, "sample,sampel,muestr,amostra") && mentions(heading, unitHeadings+",id,"+siteHeadings) && names > 1 && c.filled > len(c.values)
+	case mentions(heading, unitHeadings) && !brackets.MatchString(heading):
+		return whole+names > 1
+	case key(heading) == "id" || key(heading) == "no":
+		return c.filled > len(c.values) // If none comes again, they number the samples.
+	case names*2 >= len(c.values):
+		return true
+	}
+	// Asset numbers are long and come again, which measurements seldom both do.
+	long := c.count(func(text string) bool { return len(text) >= 4 })
+	return whole == len(c.values) && long == whole && c.filled >= 2*whole && !brackets.MatchString(heading)
+}
+
+func (t *table) namedBySerial() bool {
+	return t.has(colTransformer) && mentions(t.bound[colTransformer].heading, serialHeadings)
+}
+
+// checkNamesAreUnique looks for a name such as "T1" that several substations, or several serial numbers, share.
+func (t *table) checkNamesAreUnique() error {
+	if t.chosen(colNamePrefix) || t.has(colNamePrefix) || t.namedBySerial() {
+		return nil
+	}
+	for _, s := range slices.DeleteFunc(t.spares(), func(s spare) bool {
+		return mentions(s.heading, otherHeadings) || !mentions(s.heading, siteHeadings+","+serialHeadings)
+	}) {
+		unit, one, other := t.sharedName(s.index)
+		if unit == "" {
+			continue
+		}
+		text := fmt.Sprintf("%s: the transformer %s has both %s and %s under %s", t.name(), quote(unit), quote(one), quote(other), quote(s.heading))
+		if mentions(s.heading, serialHeadings) {
+			t.warnf("%s, and was read as one unit; record its replacement, or if they are two, give --column 'transformer=%s'", text, s.heading)
+			continue
+		}
+		return fmt.Errorf("%s, so two units may share a name; put that in front of each name with --column 'name_prefix=%s', "+
+			"or if the unit was moved, give --column name_prefix=", text, s.heading)
+	}
+	return nil
+}
+
+// sharedName returns the first unit that has two values in a column, and those values.
+func (t *table) sharedName(index int) (unit, one, other string) {
+	first := map[[3]string]string{}
+	for row := range t.data() {
+		r := record{table: t, Row: row}
+		k := [3]string{r.cell(colTransformer).Text, r.cell(colPhase).Text, r.cell(colCompartment).Text}
+		switch text := cellAt(row.Cells, index).Text; {
+		case k[0] == "" || key(text) == "" || parseCompartment(text) != "":
+		case first[k] == "":
+			first[k] = text
+		case first[k] != text && key(first[k]) != key(text):
+			return k[0], first[k], text
+		}
+	}
+	return "", "", ""
+}
