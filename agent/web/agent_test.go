@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
@@ -18,12 +19,14 @@ import (
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/table"
+	"gridrel/internal/output/chart"
 	"gridrel/internal/testkit/netgen"
 	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/markov"
 	"gridrel/model/network"
+	"gridrel/model/outage"
 	"gridrel/model/rates"
 )
 
@@ -41,11 +44,14 @@ type fakeAgent struct {
 	feeders      map[string]*snapshot.FeederDetail
 	transformers map[string]*snapshot.TransformerDetail
 	rejects      []journal.Reject
+	outages      []outage.Outage
 
 	mu     sync.Mutex
 	snap   *snapshot.Snapshot
 	health snapshot.Health
 	err    error
+	// asked is the latest query for outages.
+	asked snapshot.OutageQuery
 }
 
 func newAgent(t testing.TB) *fakeAgent {
@@ -94,6 +100,34 @@ func (a *fakeAgent) Transformer(_ context.Context, id string) (*snapshot.Transfo
 	return a.transformers[id], a.err
 }
 
+// Outages pages through all outages. Filtering is the real agent's work, so it only records the query.
+func (a *fakeAgent) Outages(_ context.Context, q snapshot.OutageQuery) (*snapshot.OutageList, error) {
+	a.change(func() { a.asked = q })
+	all := slices.SortedStableFunc(slices.Values(a.outages), func(a, b outage.Outage) int { return b.Start.Compare(a.Start) })
+	found := &snapshot.OutageList{Total: len(all), Outages: all[min(len(all), q.Offset):min(len(all), q.Offset+q.Limit)]}
+	for _, o := range found.Outages[:min(len(found.Outages), 100)] {
+		found.Causes = addOnce(found.Causes, o.Cause)
+	}
+	return found, a.err
+}
+
+func (a *fakeAgent) MonthlyReport(_ context.Context, w io.Writer, year int, month time.Month) error {
+	return errors.Join(a.err, chart.Report{Title: fmt.Sprint(month, " ", year)}.Write(w))
+}
+
+// sumAreas adds the feeders up, as the agent does for each snapshot.
+func (a *fakeAgent) sumAreas() {
+	byArea := map[string][]*rates.Report{}
+	for _, f := range a.snap.Feeders {
+		byArea[f.Area] = append(byArea[f.Area], f)
+	}
+	delete(byArea, "")
+	a.snap.System, a.snap.Areas = rates.Sum("", rates.DefaultLimits(), a.snap.Feeders), nil
+	for _, id := range slices.Sorted(maps.Keys(byArea)) {
+		a.snap.Areas = append(a.snap.Areas, rates.Sum(id, rates.DefaultLimits(), byArea[id]))
+	}
+}
+
 func (a *fakeAgent) check(err error) {
 	a.t.Helper()
 	if err != nil {
@@ -115,6 +149,9 @@ func (a *fakeAgent) readHistory(name string) []event.Event {
 
 // addNetwork assesses a network that has been watched since New Year.
 func (a *fakeAgent) addNetwork(n *network.Network, maxSilence time.Duration, events ...event.Event) {
+	for i := range events {
+		events[i].ID = int64(i + 1)
+	}
 	in := rates.Input{
 		Events: events, At: testNow, Location: jakarta, MaxSilence: maxSilence, Options: rates.DefaultOptions(),
 		ObservedSince: time.Date(testNow.Year(), time.January, 1, 0, 0, 0, 0, jakarta),
@@ -122,20 +159,16 @@ func (a *fakeAgent) addNetwork(n *network.Network, maxSilence time.Duration, eve
 	for _, f := range n.Feeders {
 		in.Feeders = append(in.Feeders, rates.Feeder{Network: f, Limits: rates.DefaultLimits()})
 	}
-	results, err := rates.Assess(in)
-	a.check(err)
-	adjustments, err := rates.Learned(in)
-	a.check(err)
-	learned := n.Learn(adjustments)
-	for i, f := range n.Feeders {
-		course, err := rates.YearCourse(in, f.ID)
+	for _, f := range n.Feeders {
+		d, err := rates.Explain(in, f.ID)
 		a.check(err)
 		a.feeders[f.ID] = &snapshot.FeederDetail{
-			Report: &results[i].Report, Design: f, Learned: learned.Feeder(f.ID), Network: n, Outages: results[i].Outages, Course: course,
+			Report: &d.Report, Design: f, Learned: d.Learned, Network: n, Outages: d.Outages, Course: d.Course, Months: d.Months, Years: d.Years,
 		}
-		a.snap.Feeders = append(a.snap.Feeders, &results[i].Report)
+		a.snap.Feeders, a.outages = append(a.snap.Feeders, &d.Report), append(a.outages, d.Outages...)
 	}
 	slices.SortFunc(a.snap.Feeders, func(a, b *rates.Report) int { return strings.Compare(a.ID, b.ID) })
+	a.sumAreas()
 }
 
 func (a *fakeAgent) addTransformer(id string, events ...event.Event) {
@@ -170,7 +203,7 @@ func sample(ago time.Duration, hydrogen float64) event.Event {
 }
 
 // addGrid adds the Bancar feeder with its trips and a device open, RBTS Bus 2 with a feeder in
-// each standing, the Sengkaling transformer, a healthy one and one that is due soon.
+// each status, the Sengkaling transformer, a healthy one and one that is due soon.
 func (a *fakeAgent) addGrid() *fakeAgent {
 	events := append(a.readHistory("bancar-trips-2023.csv"), position("Bancar", "LBS-5", 47*time.Minute, event.Open))
 	a.addNetwork(a.readNetwork(testenv.Case("bancar.csv")), 0, events...)
@@ -196,7 +229,9 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 		rows[1].ID = id
 		opening := position(id, id, time.Hour, event.Lockout)
 		opening.Cause = id
-		a.addNetwork(netgen.Must(rows), 0, opening, position(id, "<i>stray</i>", time.Hour, event.Open))
+		n := netgen.Must(rows)
+		n.Feeders[0].Area = id
+		a.addNetwork(n, 0, opening, position(id, "<i>stray</i>", time.Hour, event.Open))
 		a.addTransformer(id, sample(day, 900), event.Event{Kind: event.Maintenance, Time: testNow.Add(-9 * day), Work: id})
 	}
 	a.addNetwork(netgen.Must(netgen.Bushy("Silent", 8)), time.Hour)
@@ -204,6 +239,7 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 	a.addNetwork(a.readNetwork(filepath.Join(testenv.Root(), "examples", "topologies", "ring.csv")), 0)
 	a.addNetwork(a.readNetwork(testenv.Case("rbts-bus2-e.csv")), 0,
 		position("F1", "DS-S4a", 30*time.Hour, event.Open), position("F1", "TIE1", 29*time.Hour, event.Closed), position("F1", "CB1", time.Hour, event.Unknown))
+	a.addNetwork(a.list(), 0, trip("Listed", "REC", 40*day, time.Hour)...)
 	a.addTransformer("No samples", event.Event{Kind: event.Maintenance, Time: testNow.Add(-day), ResetsGases: true})
 	a.addTransformer("Old", sample(400*day, 20))
 	a.snap.UnknownFeeders = []snapshot.UnknownFeeder{{ID: "<i>Tuban</i>", Events: 3, Latest: testNow}}
@@ -217,14 +253,30 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 	return a
 }
 
-// addFleet adds feeders F0001 and on, whose projection grows with their number up to 5.
+// list returns a feeder list with one feeder, Listed.
+func (a *fakeAgent) list() *network.Network {
+	return a.readNetwork(testenv.WriteFile(a.t, a.t.TempDir(), "list.csv", "feeder,area,device,customers\nListed,North,,1000\nListed,,REC,400\n"))
+}
+
+// addFleet adds feeders F0001 and on, in 20 areas, whose projection grows with their number up to 5.
+// Each has had one outage, and on every hundredth it is still going on.
 func (a *fakeAgent) addFleet(feeders int) *fakeAgent {
 	for i := 1; i <= feeders; i++ {
-		projected := rates.View{SAIFI: new(5 * float64(i) / float64(feeders)), SAIDIHours: new(0.0)}
-		a.snap.Feeders = append(a.snap.Feeders, &rates.Report{
-			ID: fmt.Sprintf("F%04d", i), Customers: 100, Limits: rates.DefaultLimits(), Projected: projected, LastHeard: &testNow, WatchedRatio: 1,
-		})
+		r := &rates.Report{
+			ID: fmt.Sprintf("F%04d", i), Area: fmt.Sprintf("Area %02d", i%20), Customers: 100, Limits: rates.DefaultLimits(), LastHeard: &testNow, WatchedRatio: 1,
+			Projected: rates.View{SAIFI: new(5 * float64(i) / float64(feeders)), SAIDIHours: new(0.0)}, Status: rates.Within, Basis: rates.LongHistory,
+		}
+		if *r.Projected.SAIFI > r.Limits.SAIFI {
+			r.Status = rates.HeadingOver
+		}
+		r.IndexStatus = rates.IndexStatus{SAIFI: r.Status, SAIDI: rates.Within}
+		o := outage.Outage{Feeder: r.ID, Device: "CB", Start: testNow.Add(-time.Duration(i) * time.Minute), Customers: 1 + i/100, Sustained: true, Cause: "Tree"}
+		if o.Ongoing = i%100 == 0; o.Ongoing {
+			r.CustomersOut, r.Ongoing = o.Customers, []outage.Outage{o}
+		}
+		a.snap.Feeders, a.outages = append(a.snap.Feeders, r), append(a.outages, o)
 	}
+	a.sumAreas()
 	return a
 }
 

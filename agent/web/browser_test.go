@@ -29,7 +29,7 @@ func inTrouble(a *fakeAgent) *fakeAgent {
 }
 
 // With GRIDREL_SCREENSHOTS set to a folder, this test also leaves a picture of every state there.
-func TestEveryPageOpensCleanlyOnDesktopAndPhone(t *testing.T) {
+func TestEveryPageOpensCleanlyOnAPhoneADesktopAndAWall(t *testing.T) {
 	b := browser.Start(t)
 	starting, large := newAgent(t), newAgent(t)
 	starting.snap = nil
@@ -49,10 +49,12 @@ func TestEveryPageOpensCleanlyOnDesktopAndPhone(t *testing.T) {
 		"feeder-meshed": odd + "/feeder?id=Town", "transformer-unknown": odd + "/transformer?id=No+samples",
 		"trouble": trouble, "trouble-feeds": trouble + "/feeds",
 		"feeder-200": big + "/feeder?id=Medium", "feeder-huge": big + "/feeder?id=Huge", "feeder-chain": big + "/feeder?id=Chain",
+		"outages": grid + "/outages", "odd-outages": odd + "/outages", "odd-areas": odd + "/areas", "odd-area": odd + "/" + link("feeders", "area", oddIDs[5]),
+		"feeder-listed": odd + "/feeder?id=Listed", "fleet-overview": fleet, "fleet-outages": fleet + "/outages?page=70", "fleet-areas": fleet + "/areas",
 		"fleet": fleet + "/feeders?page=53", "empty": newAgent(t).serve().URL, "starting": starting.serve().URL,
 	} {
 		b.Open(url)
-		for _, width := range []int64{browser.Phone, browser.Laptop, browser.Desktop} {
+		for _, width := range []int64{browser.Phone, browser.Laptop, browser.Desktop, browser.Wall4K} {
 			b.Screen(width, width == browser.Phone)
 			b.Screenshot(fmt.Sprint(name, "-", width), "footer")
 			if b.Eval(overflows) == "true" {
@@ -83,6 +85,43 @@ func TestNamesStayTextAndTheirLinksWorkBehindAPrefix(t *testing.T) {
 			if b.Eval(`[...document.querySelectorAll("b, i")].some(e => ["x", "stray"].includes(e.textContent))`) == "true" {
 				t.Errorf("on the page of %q a name became markup", id)
 			}
+		}
+	}
+	if complaints := b.Complaints(); len(complaints) > 0 {
+		t.Errorf("the console has %q", complaints)
+	}
+}
+
+func TestAKioskFillsItsScreenAndNeverScrolls(t *testing.T) {
+	b := browser.Start(t)
+	for name, a := range map[string]*fakeAgent{"grid": newAgent(t).addGrid(), "odd": newAgent(t).addOddities(), "fleet": newAgent(t).addFleet(5000)} {
+		url := a.serve().URL
+		for _, width := range []int64{browser.Desktop, browser.FullHD, browser.Wall4K} {
+			b.Screen(width, true)
+			b.Open(url + "/?kiosk")
+			b.Screenshot(fmt.Sprint("kiosk-", name, "-", width), "#health")
+			const fills = `(box => box.width > 0.95 * innerWidth && box.bottom > 0.75 * innerHeight && box.bottom <= innerHeight)(document.querySelector("#health").getBoundingClientRect())`
+			if b.Eval(fills) != "true" || b.Eval(overflows) == "true" || b.Eval(`document.querySelector("nav").checkVisibility()`) == "true" {
+				t.Errorf("the kiosk of %s does not suit a width of %d", name, width)
+			}
+		}
+	}
+}
+
+func TestTheOutageFilterSendsOddNamesWhole(t *testing.T) {
+	b, a := browser.Start(t), newAgent(t).addOddities()
+	url := a.serve().URL
+	for _, id := range oddIDs {
+		b.Open(url + "/outages")
+		b.Eval(fmt.Sprintf(`["area", "feeder", "cause"].forEach(name => document.forms.filters[name].value = %q)`, id))
+		b.Follow("form[name=filters] button")
+		var asked snapshot.OutageQuery
+		a.change(func() { asked = a.asked })
+		if asked.Area != id || asked.Feeder != id || asked.Cause != id || b.Eval("document.forms.filters.cause.value") != id {
+			t.Errorf("the filter for %q asked for %+v", id, asked)
+		}
+		if b.Eval(`[...document.querySelectorAll("b")].some(e => e.textContent == "x")`) == "true" {
+			t.Errorf("with %q chosen, a name became markup", id)
 		}
 	}
 	if complaints := b.Complaints(); len(complaints) > 0 {

@@ -13,6 +13,9 @@ import (
 	"gridrel/model/rnea"
 )
 
+// maxLabelled is how many of the top contributors the diagram names.
+const maxLabelled = 5
+
 // diagram is the one-line diagram's part of a feeder's page.
 type diagram struct {
 	SVG, Legend        template.HTML
@@ -22,22 +25,25 @@ type diagram struct {
 }
 
 // drawDiagram draws the feeder from the element named from, or from its source.
-func drawDiagram(detail *snapshot.FeederDetail, from string) (diagram, error) {
+func drawDiagram(detail *snapshot.FeederDetail, top []contributor, from string) (*diagram, error) {
 	f := detail.Learned
 	hours, err := hoursWithoutSupply(detail)
 	if err != nil {
-		return diagram{}, err
+		return nil, err
 	}
 	d := oneline.Diagram{
 		Feeder: f, Network: detail.Network, Hours: hours, LimitHours: detail.Report.Limits.SAIDIHours,
 		States: deviceStates(detail),
 		Link:   func(device string) string { return diagramLink(f.ID, device) },
 	}
-	out := diagram{Meshed: f.Meshed}
+	for _, c := range top[:min(len(top), maxLabelled)] {
+		d.Top = append(d.Top, oneline.Contributor{Element: c.element, Note: percent(c.share)})
+	}
+	out := &diagram{Meshed: f.Meshed}
 	if from != "" {
 		root, ok := f.Find(from)
 		if !ok {
-			return diagram{}, notFound(fmt.Sprintf("feeder %s has no element named “%.200s”", f.ID, from))
+			return nil, notFound(fmt.Sprintf("feeder %s has no element named “%.200s”", f.ID, from))
 		}
 		if d.Root = f.Sections[f.Elements[root].Section].Device; d.Root > 0 {
 			above := f.Elements[f.Elements[d.Root].Parent].Section

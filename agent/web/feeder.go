@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"gridrel/agent/snapshot"
 	"gridrel/internal/output/chart"
@@ -28,8 +27,11 @@ const (
 type feederPage struct {
 	*page
 	feederState
-	detail  *snapshot.FeederDetail
-	Diagram diagram
+	detail *snapshot.FeederDetail
+	// contributors is worst first, and empty unless the feeder has a radial network.
+	contributors []contributor
+	// Diagram is nil for a feeder that has no network.
+	Diagram *diagram
 }
 
 func (s *site) feederView(r *http.Request, p *page) (view, error) {
@@ -39,27 +41,33 @@ func (s *site) feederView(r *http.Request, p *page) (view, error) {
 	if err != nil {
 		return view{}, assetError("feeder", id, err)
 	}
-	v := feederPage{page: p, feederState: judgeFeeder(detail.Report), detail: detail}
+	v := feederPage{page: p, feederState: feederState{detail.Report}, detail: detail}
 	p.Hatched = v.Silent
-	v.Diagram, err = drawDiagram(detail, r.URL.Query().Get("from"))
+	if !detail.Design.Listed {
+		v.contributors = topContributors(detail.Learned, v.Year().Worst())
+		v.Diagram, err = drawDiagram(detail, v.contributors, r.URL.Query().Get("from"))
+	}
 	return view{"feeder", v}, err
 }
 
 // Facts is the line under the feeder's name.
 func (v feederPage) Facts() string {
-	heard := "never heard from"
-	if v.LastHeard != nil {
-		heard = "last heard " + v.Ago(*v.LastHeard)
+	facts := []string{plural(v.Customers, "customer")}
+	if km := v.detail.Design.LengthKM; km > 0 {
+		facts = append(facts, chart.Number(km)+" km")
 	}
-	return fmt.Sprintf("%s · %s km · watched for %s of the year so far · %s",
-		plural(v.Customers, "customer"), chart.Number(v.detail.Design.LengthKM), percent(v.WatchedRatio), heard)
+	facts = append(facts, "records cover "+percent(v.WatchedRatio)+" of the year so far")
+	if v.LastHeard == nil {
+		return strings.Join(append(facts, "no live message yet"), " · ")
+	}
+	return strings.Join(append(facts, "last message "+v.Ago(*v.LastHeard)), " · ")
 }
 
 // Alerts lists what is abnormal on the feeder now.
 func (v feederPage) Alerts() []banner {
 	var alerts []banner
 	if v.Silent {
-		alerts = append(alerts, banner{Tone: chart.Warn, Head: "The feed is silent.", Text: "Trips may be missing, and the devices may have moved."})
+		alerts = append(alerts, banner{Tone: chart.Warn, Head: "No message is arriving from this feeder.", Text: "Trips may be missing, and the devices may have moved."})
 	}
 	open := slices.Clone(v.OpenDevices)
 	slices.SortStableFunc(open, func(a, b outage.OpenDevice) int { return cmp.Compare(b.CustomersOut, a.CustomersOut) })
@@ -69,18 +77,23 @@ func (v feederPage) Alerts() []banner {
 	if more := len(open) - maxDeviceLines; more > 0 {
 		alerts = append(alerts, banner{Tone: chart.Warn, Head: plural(more, "more device") + " open."})
 	}
+	if out := v.outNow(); v.CustomersOut > 0 && !slices.ContainsFunc(open, func(d outage.OpenDevice) bool { return d.CustomersOut > 0 }) {
+		alert := banner{Tone: chart.Bad, Head: plural(v.CustomersOut, "customer") + " out.", Link: "#outages"}
+		if !out.Since.IsZero() {
+			alert.Text = fmt.Sprintf("Since %s (%s).", v.Minute(out.Since), v.Ago(out.Since))
+		}
+		alerts = append(alerts, alert)
+	}
+	if n := v.WarningCount(); n > 0 {
+		alerts = append(alerts, banner{chart.Warn, plural(n, "data warning") + ".", "The figures may be wrong.", "#warnings"})
+	}
 	addNames := func(tone chart.Tone, head string, names []string, total int) {
 		if total > 0 {
-			alerts = append(alerts, banner{Tone: tone, Head: head, Text: someOf(names, total)})
+			alerts = append(alerts, banner{Tone: tone, Head: head, Text: someOf(names, total) + "."})
 		}
 	}
 	addNames(chart.Muted, "Ties closed:", v.ClosedTies, len(v.ClosedTies))
-	addNames(chart.Warn, "State unknown, and not watched:", v.StaleDevices, len(v.StaleDevices))
-	var strays []string
-	for _, device := range v.UnknownDevices {
-		strays = append(strays, device.Device)
-	}
-	addNames(chart.Warn, "Not in the network, so their events do not count yet:", strays, v.UnknownDeviceCount)
+	addNames(chart.Warn, "State unknown, so their trips would be missed:", v.StaleDevices, len(v.StaleDevices))
 	return alerts
 }
 
@@ -88,9 +101,9 @@ func (v feederPage) Alerts() []banner {
 func someOf(names []string, total int) string {
 	names = names[:min(len(names), maxDeviceLines)]
 	if more := total - len(names); more > 0 {
-		return strings.Join(names, ", ") + " and " + count(more) + " more."
+		return strings.Join(names, ", ") + " and " + count(more) + " more"
 	}
-	return strings.Join(names, ", ") + "."
+	return strings.Join(names, ", ")
 }
 
 func (v feederPage) openAlert(d outage.OpenDevice) banner {
@@ -105,11 +118,8 @@ func (v feederPage) openAlert(d outage.OpenDevice) banner {
 	} else if d.CustomersOut > 0 {
 		alert.Tone = chart.Bad
 	}
-	if v.Diagram.Simplified || v.Diagram.From != "" {
+	if v.Diagram != nil && (v.Diagram.Simplified || v.Diagram.From != "") {
 		alert.Link = diagramLink(v.ID, d.Device)
-	}
-	if d.Overdue {
-		alert.Text += " If it has closed since, send that state with its true time to mend the figures."
 	}
 	return alert
 }
@@ -117,21 +127,22 @@ func (v feederPage) openAlert(d outage.OpenDevice) banner {
 // Tiles returns the headline figures.
 func (v feederPage) Tiles() []tile {
 	var tiles []tile
-	for _, o := range []outlook{v.SAIFI(), v.SAIDI()} {
-		t := tile{Label: "Projected " + o.Name, Value: optional(o.Projected, figure), Unit: "/ " + chart.Number(o.Limit) + o.Unit, Tone: o.Tone()}
-		if o.Low != nil && o.High != nil {
-			t.Note = fmt.Sprintf("5–95%%: %s to %s%s", figure(*o.Low), figure(*o.High), o.Unit)
+	year := v.Year()
+	for _, x := range []indexOutlook{year.SAIFI(), year.SAIDI()} {
+		t := tile{Label: "Projected " + x.Name, Value: optional(x.Projected, figure), Unit: "limit " + chart.Number(x.Limit) + x.Unit, Tone: x.Tone()}
+		if band := x.Band(); band != "" {
+			t.Note = "5–95%: " + band
 		}
 		tiles = append(tiles, t)
 	}
-	worst, other := v.SAIFI(), v.SAIDI()
-	if v.byDuration {
+	worst, other := year.SAIFI(), year.SAIDI()
+	if year.SAIDIDecides() {
 		worst, other = other, worst
 	}
 	return append(tiles,
-		tile{Label: "Chance over " + worst.Name + " limit", Value: worst.ChanceText(), Tone: worst.Tone(),
+		tile{Label: "Chance of passing the " + worst.Name + " limit", Value: worst.ChanceText(), Tone: worst.Tone(),
 			Note: other.Name + ": " + other.ChanceText()},
-		tile{Label: "Trips left", Value: v.TripsLeftText(), Note: "Of average size, under both limits"},
+		tile{Label: "Trips left", Value: v.TripsLeftText(), Note: "Average trips that fit the limits"},
 		v.outTile(),
 	)
 }
@@ -142,79 +153,6 @@ func (v feederPage) outTile() tile {
 		t.Value, t.Note = unknown, "None at the last report"
 	}
 	return t
-}
-
-func (v feederPage) partlyWatched() bool { return v.WatchedRatio < 0.99 }
-
-// Course draws the year's cumulative SAIFI.
-func (v feederPage) Course() template.HTML {
-	observed := chart.Series{Name: "observed", Tone: chart.Ink, Step: true}
-	for _, pt := range v.detail.Course.Observed {
-		observed.Points = append(observed.Points, chart.Point{X: chart.Time(pt.Time), Y: pt.SAIFI})
-	}
-	if v.partlyWatched() {
-		observed.Name += ", in the " + percent(v.WatchedRatio) + " of the time that was watched"
-	}
-	if v.ObservedYTD.SAIFI == nil {
-		observed = chart.Series{} // A flat line would claim a year without outages.
-	}
-	projected := chart.Series{Name: "projected", Tone: chart.Primary, Dashed: true}
-	band := chart.Band{Name: "5–95%", Tone: chart.Primary}
-	for _, pt := range v.detail.Course.Projected {
-		x := chart.Time(pt.Time)
-		projected.Points = append(projected.Points, chart.Point{X: x, Y: pt.SAIFI})
-		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: pt.P5}), append(band.High, chart.Point{X: x, Y: pt.P95})
-	}
-	at := v.now
-	if course := v.detail.Course.Projected; len(course) > 0 {
-		at = course[0].Time.In(at.Location())
-	}
-	newYear := time.Date(at.Year(), time.January, 1, 0, 0, 0, 0, at.Location())
-	return chart.Line{
-		Title:    fmt.Sprint("SAIFI through ", at.Year()),
-		X:        chart.Axis{Zone: at.Location(), Min: chart.Time(newYear), Max: chart.Time(newYear.AddDate(1, 0, 0)) - 1},
-		Y:        chart.Axis{Label: "interruptions per customer"},
-		Series:   []chart.Series{observed, projected},
-		Bands:    []chart.Band{band},
-		Levels:   []chart.Rule{{At: v.Limits.SAIFI, Label: "limit " + chart.Number(v.Limits.SAIFI), Tone: chart.Bad}},
-		Marks:    []chart.Rule{{At: chart.Time(at), Label: "today"}},
-		HeightPx: 250,
-	}.HTML()
-}
-
-// viewRow is one way of looking at the feeder's year.
-type viewRow struct {
-	Name, Note string
-	rates.View
-	SAIFIOver, SAIDIOver bool
-	// An observed index is only a lower bound if time was not watched, or an outage has no length.
-	SAIFIAtLeast, SAIDIAtLeast bool
-}
-
-// Views sets the four views side by side.
-func (v feederPage) Views() []viewRow {
-	row := func(name, note string, view rates.View) viewRow {
-		return viewRow{Name: name, Note: note, View: view, SAIFIOver: above(view.SAIFI, v.Limits.SAIFI), SAIDIOver: above(view.SAIDIHours, v.Limits.SAIDIHours)}
-	}
-	observed := func(name string, o rates.Observed) viewRow {
-		note := plural(o.Outages, "outage")
-		if o.SAIFI == nil {
-			note = "not watched"
-		} else if o.UnknownDurations > 0 {
-			note += ", " + count(o.UnknownDurations) + " of unknown length"
-		}
-		r := row(name, note, o.View)
-		r.SAIFIAtLeast = o.SAIFI != nil && v.partlyWatched()
-		r.SAIDIAtLeast = o.SAIDIHours != nil && (v.partlyWatched() || o.UnknownDurations > 0)
-		return r
-	}
-	return []viewRow{
-		row("Design", "a year on the table's rates", v.Design),
-		row("Expected", "a year on the learned rates", v.Expected),
-		observed("Last 12 months", v.Observed12M),
-		observed("This year so far", v.ObservedYTD),
-		row("Projected", "where this year will end", v.Projected),
-	}
 }
 
 // zoneRow is a monitored zone, with its learned rate as a multiple of its design rate.
@@ -230,12 +168,13 @@ type zoneRow struct {
 
 // TopZones returns the zones that add most to the projection.
 func (v feederPage) TopZones() []zoneRow {
-	part := func(z rates.Zone) float64 { return *cmp.Or(v.Worst().of(z.Projected), new(0.0)) }
+	worst := v.Year().Worst()
+	part := func(z rates.Zone) float64 { return *cmp.Or(worst.of(z.Projected), new(0.0)) }
 	zones := slices.Clone(v.Zones)
 	slices.SortStableFunc(zones, func(a, b rates.Zone) int { return cmp.Compare(part(b), part(a)) })
 	var rows []zoneRow
 	for _, z := range zones[:min(len(zones), maxZones)] {
-		row := zoneRow{Zone: z, Worse: z.FailureRate > notablyWorse*z.DesignFailureRate, Part: v.Worst().of(z.Projected)}
+		row := zoneRow{Zone: z, Worse: z.FailureRate > notablyWorse*z.DesignFailureRate, Part: worst.of(z.Projected)}
 		row.RestorationLearned = optional(z.RestorationHours, chart.Number) != optional(z.DesignRestorationHours, chart.Number)
 		if z.DesignFailureRate > 0 {
 			row.Factor = chart.Fixed(z.FailureRate/z.DesignFailureRate, 1) + "×"
@@ -245,65 +184,67 @@ func (v feederPage) TopZones() []zoneRow {
 	return rows
 }
 
-// Contributors draws the elements whose faults add most to the deciding index, on the learned rates.
-func (v feederPage) Contributors() template.HTML {
-	all, err := rnea.Contributions(v.detail.Learned)
+// Listed reports whether the feeder comes from a feeder list, and so has no network and no design rates.
+func (v feederPage) Listed() bool { return v.detail.Design.Listed }
+
+// contributor is what the faults of one element add to an index, and their share of it.
+type contributor struct {
+	element     int32
+	part, share float64
+}
+
+// topContributors ranks the elements of a radial feeder. A mesh has no such ranking.
+func topContributors(f *network.Feeder, x indexOutlook) []contributor {
+	all, err := rnea.Contributions(f)
 	if err != nil {
-		return chart.Paragraph("Top contributors are ranked on radial feeders only, and this one has a closed loop.")
+		return nil
 	}
-	part := func(c rnea.Contribution) float64 {
-		return *v.Worst().of(rates.View{SAIFI: &c.SAIFI, SAIDIHours: &c.SAIDIH})
-	}
+	var top []contributor
 	total := 0.0
 	for _, c := range all {
-		total += part(c)
+		if part := *x.of(rates.View{SAIFI: &c.SAIFI, SAIDIHours: &c.SAIDIH}); part > 0 {
+			top, total = append(top, contributor{element: c.Element, part: part}), total+part
+		}
 	}
-	slices.SortStableFunc(all, func(a, b rnea.Contribution) int { return cmp.Compare(part(b), part(a)) })
-	bars := chart.Bars{Title: "Top contributors", Unit: "what each adds to the expected " + v.Worst().Name}
-	if v.byDuration {
+	slices.SortStableFunc(top, func(a, b contributor) int { return cmp.Compare(b.part, a.part) })
+	top = top[:min(len(top), maxContributors)]
+	for i := range top {
+		top[i].share = top[i].part / total
+	}
+	return top
+}
+
+// Contributors draws the elements whose faults add most to the deciding index, on the learned rates.
+func (v feederPage) Contributors() template.HTML {
+	if v.detail.Learned.Meshed {
+		return chart.Paragraph("Top contributors are ranked on radial feeders only, and this one has a closed loop.")
+	}
+	bars := chart.Bars{Title: "Top contributors", Unit: "what each adds to the expected " + v.Year().Worst().Name}
+	if v.Year().SAIDIDecides() {
 		bars.Unit += ", in hours"
 	}
-	for _, c := range all[:min(len(all), maxContributors)] {
-		e := &v.detail.Learned.Elements[c.Element]
+	for _, c := range v.contributors {
+		e := &v.detail.Learned.Elements[c.element]
 		kind := e.Kind()
 		if e.Type == network.Line {
 			kind = chart.Number(e.LengthKM) + " km " + kind
 		}
-		if part(c) > 0 {
-			bars.Rows = append(bars.Rows, chart.Bar{Label: e.ID, Values: []float64{part(c)}, Note: percent(part(c)/total) + " · " + kind})
-		}
+		bars.Rows = append(bars.Rows, chart.Bar{Label: e.ID, Values: []float64{c.part}, Note: percent(c.share) + " · " + kind})
 	}
 	return bars.HTML()
 }
 
-// outageRow is an outage in words.
-type outageRow struct {
-	outage.Outage
-	When, Length, Kind string
-}
-
 // RecentOutages returns the latest outages, newest first.
-func (v feederPage) RecentOutages() []outageRow {
+func (v feederPage) RecentOutages() list[outageRow] {
 	all := v.detail.Outages
-	var rows []outageRow
+	l := list[outageRow]{page: v.page, Total: len(all)}
 	for _, o := range slices.Backward(all[max(0, len(all)-maxOutages):]) {
-		row := outageRow{Outage: o, When: v.Minute(o.Start)}
-		row.Length = optional(o.DurationSeconds, func(s float64) string { return span(time.Duration(s * float64(time.Second))) })
-		if o.DateOnly {
-			row.When = v.Date(o.Start)
-		}
-		switch {
-		case o.Planned:
-			row.Kind = "planned"
-		case o.Sustained && !o.Ongoing:
-			row.Kind = "sustained"
-		case !o.Ongoing:
-			row.Kind = "momentary"
-		}
-		rows = append(rows, row)
+		l.Rows = append(l.Rows, v.outageRow(o))
 	}
-	return rows
+	return l
 }
 
-// OutageCount counts all that the journal has.
-func (v feederPage) OutageCount() int { return len(v.detail.Outages) }
+// RecentWarnings returns the data warnings, newest first.
+func (v feederPage) RecentWarnings() list[outage.Warning] {
+	return v.latestWarnings([]*rates.Report{v.Report})
+}

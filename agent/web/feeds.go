@@ -2,11 +2,13 @@ package web
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
 	"gridrel/model/outage"
+	"gridrel/model/rates"
 )
 
 // maxListed bounds each list on a page that has no paging.
@@ -28,7 +30,7 @@ type feedsPage struct {
 }
 
 func (s *site) feedsView(r *http.Request, p *page) (view, error) {
-	p.Title, p.Tab = "Feeds", "feeds"
+	p.Title, p.Tab = "Data health", "feeds"
 	v := feedsPage{page: p}
 	// A failing journal is when this page is needed most, so its error is only one part of it.
 	v.Rejects, v.RejectsError = s.agent.Rejects(r.Context())
@@ -41,6 +43,19 @@ func (s *site) feedsView(r *http.Request, p *page) (view, error) {
 	}
 	return view{"feeds", v}, nil
 }
+
+// latestWarnings returns the newest of some feeders' data warnings.
+func (p *page) latestWarnings(feeders []*rates.Report) list[outage.Warning] {
+	l := list[outage.Warning]{page: p}
+	for _, f := range feeders {
+		l.Rows, l.Total = append(l.Rows, f.Warnings...), l.Total+feederState{f}.WarningCount()
+	}
+	slices.SortStableFunc(l.Rows, func(a, b outage.Warning) int { return b.Time.Compare(a.Time) })
+	l.Rows = l.Rows[:min(len(l.Rows), maxListed)]
+	return l
+}
+
+func (v feedsPage) RecentWarnings() list[outage.Warning] { return v.latestWarnings(v.Snapshot.Feeders) }
 
 // Failures returns the first of the assets that could not be calculated.
 func (v feedsPage) Failures() []snapshot.Failure {

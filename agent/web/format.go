@@ -104,6 +104,12 @@ func (c clock) Ago(t time.Time) string {
 	return span(age) + " ago"
 }
 
+// For says how long ago t was, as a duration.
+func (c clock) For(t time.Time) string { return span(c.now.Sub(t)) }
+
+// ThisYear returns the calendar year.
+func (c clock) ThisYear() int { return c.now.Year() }
+
 // Days says how many calendar days away t is.
 func (c clock) Days(t time.Time) string { return dgatext.Relative(t, c.now) }
 
@@ -112,8 +118,9 @@ func (c clock) Days(t time.Time) string { return dgatext.Relative(t, c.now) }
 func link(page string, pairs ...string) string {
 	query := url.Values{}
 	for i := 0; i+1 < len(pairs); i += 2 {
-		if pairs[i+1] != "" {
-			query.Set(pairs[i], pairs[i+1])
+		query.Set(pairs[i], pairs[i+1])
+		if pairs[i+1] == "" {
+			query.Del(pairs[i])
 		}
 	}
 	if len(query) == 0 {

@@ -2,7 +2,6 @@ package web
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"gridrel/internal/output/chart"
@@ -68,11 +67,11 @@ func (p *page) brokerCheck() check {
 	}
 	switch {
 	case !b.Connected:
-		return newCheck("Broker", chart.Bad, "not connected", detail)
+		return newCheck("MQTT broker", chart.Bad, "not connected", detail)
 	case !b.Subscribed:
-		return newCheck("Broker", chart.Bad, "not delivering", "Connected, but not subscribed. "+detail)
+		return newCheck("MQTT broker", chart.Bad, "not delivering", "Connected, but not subscribed. "+detail)
 	}
-	return newCheck("Broker", chart.Good, "connected", detail)
+	return newCheck("MQTT broker", chart.Good, "connected", detail)
 }
 
 func (p *page) messagesCheck() check {
@@ -84,11 +83,12 @@ func (p *page) messagesCheck() check {
 	if limit := p.Health.MaxSilence; limit > 0 && p.now.Sub(m.Latest) > limit {
 		tone = chart.Warn
 	}
-	return newCheck("Messages", tone, "heard "+p.Ago(m.Latest), fmt.Sprintf("Since the start: %s stored, %s duplicate, %s rejected, %s ignored",
+	return newCheck("Messages", tone, "latest "+p.Ago(m.Latest), fmt.Sprintf("Since the start: %s stored, %s duplicate, %s rejected, %s ignored",
 		count(m.Stored), count(m.Duplicate), count(m.Rejected), count(m.Ignored)))
 }
 
 func (p *page) silenceCheck() check {
+	const name = "Links to feeders"
 	silent, unheard := 0, 0
 	for _, f := range p.Snapshot.Feeders {
 		if f.Silent {
@@ -99,39 +99,52 @@ func (p *page) silenceCheck() check {
 	}
 	switch limit := p.Health.MaxSilence; {
 	case silent > 0:
-		return newCheck("Feeders", chart.Warn, count(silent)+" silent", "Nothing heard for over "+span(limit))
+		return newCheck(name, chart.Warn, plural(silent, "feeder")+" silent", "No message for over "+span(limit))
 	case limit == 0:
-		return newCheck("Feeders", chart.Muted, "silence trusted", "Without max_silence, a dead feed looks like a quiet grid")
+		return newCheck(name, chart.Muted, "not checked", "A broken link would look like a grid with no outages. Set max_silence to have it noticed")
 	case unheard > 0:
-		return newCheck("Feeders", chart.Muted, count(unheard)+" not heard yet", "A feeder counts as silent after "+span(limit))
+		return newCheck(name, chart.Muted, "no message yet from "+plural(unheard, "feeder"), "A feeder counts as silent after "+span(limit))
 	default:
-		return newCheck("Feeders", chart.Good, "all heard", "Each within the last "+span(limit))
+		return newCheck(name, chart.Good, "all reporting", "Each within the last "+span(limit))
 	}
+}
+
+func (p *page) warningsCheck() check {
+	warnings, feeders := 0, 0
+	for _, f := range p.Snapshot.Feeders {
+		if n := (feederState{f}).WarningCount(); n > 0 {
+			warnings, feeders = warnings+n, feeders+1
+		}
+	}
+	if warnings > 0 {
+		return newCheck("Data warnings", chart.Warn, count(warnings)+" on "+plural(feeders, "feeder"), "The figures of these feeders may be wrong")
+	}
+	return newCheck("Data warnings", chart.Good, "none", "Nothing in the last 12 months looks doubtful")
 }
 
 func (p *page) journalCheck() check {
 	if p.Health.JournalError != "" {
-		return newCheck("Journal", chart.Bad, "not storing", p.Health.JournalError)
+		return newCheck("Storage", chart.Bad, "failing", p.Health.JournalError)
 	}
-	return newCheck("Journal", chart.Good, "storing", plural(p.Snapshot.Journal.Events, "event"))
+	return newCheck("Storage", chart.Good, "working", plural(p.Snapshot.Journal.Events, "event")+" in the journal")
 }
 
 func (p *page) recomputeCheck() check {
-	detail := "Next full run at " + p.Second(p.Health.RecomputeDue)
+	detail := "The next full recomputation is at " + p.Second(p.Health.RecomputeDue)
 	if p.recomputeLate() {
-		return newCheck("Recomputation", chart.Bad, "late", "Due at "+p.Second(p.Health.RecomputeDue))
+		return newCheck("Figures", chart.Bad, "late", "A full recomputation was due at "+p.Second(p.Health.RecomputeDue))
 	}
 	if p.Health.Overruns > 0 {
 		detail += "; " + plural(p.Health.Overruns, "run") + " skipped because the one before was still going"
 	}
-	return newCheck("Recomputation", chart.Good, "on time", detail)
+	return newCheck("Figures", chart.Good, "up to date", detail)
 }
 
 // Checks returns the agent's health, part by part.
 func (p *page) Checks() []check {
 	checks := []check{p.brokerCheck(), p.messagesCheck()}
 	if len(p.Snapshot.Feeders) > 0 {
-		checks = append(checks, p.silenceCheck())
+		checks = append(checks, p.silenceCheck(), p.warningsCheck())
 	}
 	checks = append(checks, p.journalCheck(), p.recomputeCheck())
 	if db := p.Health.InfluxDB; db != nil {
@@ -146,22 +159,4 @@ func (p *page) Checks() []check {
 		checks = append(checks, newCheck("Settings", chart.Warn, "reload refused", p.Health.ReloadError))
 	}
 	return checks
-}
-
-// feedTile sums the checks up for the overview, by the first of the worst.
-func (p *page) feedTile() tile {
-	t := tile{Label: "Feed", Value: "Waiting", Link: "feeds", Note: "No message since the start"}
-	if latest := p.Health.Messages.Latest; !latest.IsZero() {
-		t.Value, t.Note = "Live", "Last message "+p.Ago(latest)
-	}
-	if n := p.Health.Messages.Rejected; n > 0 {
-		t.Note += ", " + count(n) + " rejected"
-	}
-	for _, c := range slices.Backward(p.Checks()) {
-		if tone := c.Badge.Tone; tone == chart.Bad || tone == chart.Warn && t.Tone != chart.Bad {
-			t.Tone, t.Note = tone, c.Name+": "+c.Badge.Text
-			t.Value = map[chart.Tone]string{chart.Bad: "Down", chart.Warn: "Check"}[tone]
-		}
-	}
-	return t
 }

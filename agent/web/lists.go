@@ -2,12 +2,17 @@ package web
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 
-	"gridrel/internal/output/chart"
+	"gridrel/internal/report/dgatext"
+	"gridrel/model/dga"
+	"gridrel/model/rates"
 )
 
 const (
@@ -21,20 +26,34 @@ type filter[T any] struct {
 	keeps      func(T) bool
 }
 
+func everything[T any]() filter[T] { return filter[T]{"", "All", func(T) bool { return true }} }
+
 var feederFilters = []filter[feederState]{
-	{"", "All", func(feederState) bool { return true }},
-	{"over", "Over or heading over", func(f feederState) bool { return f.standing <= headingOver }},
-	{"risk", "At risk", func(f feederState) bool { return f.standing == atRisk }},
-	{"open", "Devices open", func(f feederState) bool { return f.CustomersOut > 0 || len(f.OpenDevices) > 0 }},
-	{"silent", "Silent or never heard", func(f feederState) bool { return f.Silent || f.LastHeard == nil }},
+	everything[feederState](),
+	{"action", "Need action", feederState.needsAction},
+	{"over", "Over or heading over", func(f feederState) bool { return f.Status == rates.Over || f.Status == rates.HeadingOver }},
+	{"risk", "At risk", func(f feederState) bool { return f.Status == rates.AtRisk }},
+	{"out", "Customers out", feederState.hasCustomersOut},
+	{"open", "Devices open", func(f feederState) bool { return len(f.OpenDevices) > 0 }},
+	{"warnings", "Data warnings", func(f feederState) bool { return len(f.Warnings) > 0 }},
+	{"silent", "No live data", feederState.unheard},
 }
 
 var transformerFilters = []filter[transformerState]{
-	{"", "All", func(transformerState) bool { return true }},
-	{"due", "Overdue or due soon", func(t transformerState) bool { return t.Maintenance.Overdue || t.dueSoon() }},
-	{"gassing", "High or rising gas", transformerState.gassing},
-	{"sample", "Sample overdue or monitor silent", transformerState.SampleOverdue},
+	everything[transformerState](),
+	{"action", "Need action", transformerState.needsAction},
+	{"due", "Work overdue", func(t transformerState) bool { return t.Maintenance.Overdue }},
+	{"gassing", "Raised or rising gas", func(t transformerState) bool { return t.Urgency != dga.Normal && t.Urgency != dga.Unknown }},
+	{"sample", "Sample overdue or monitor failed", func(t transformerState) bool { return t.SampleOverdue() || t.SensorFailed }},
 }
+
+func (f feederState) hasCustomersOut() bool { return f.CustomersOut > 0 }
+func (f feederState) unheard() bool         { return f.Silent || f.LastHeard == nil }
+
+func (t transformerState) needsAction() bool { return dgatext.NeedsAction(t.Report) }
+
+// NextAction says in a few words what to do.
+func (t transformerState) NextAction() string { return sentence(dgatext.Action(t.Report)) }
 
 func countIf[T any](items []T, keeps func(T) bool) int {
 	n := 0
@@ -46,35 +65,38 @@ func countIf[T any](items []T, keeps func(T) bool) int {
 	return n
 }
 
-// matches reports whether id holds every word of the search, in any letter case.
-func (p *page) matches(id string) bool {
-	id = strings.ToLower(id)
-	for word := range strings.FieldsSeq(strings.ToLower(p.Query)) {
-		if !strings.Contains(id, word) {
-			return false
-		}
+func keep[T any](items []T, keeps func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keeps(item) })
+}
+
+// worstFirst orders feeders or areas by status, and then by their projection as a multiple of the limit.
+func worstFirst[T any](items []T, outlook func(T) rates.Outlook) []T {
+	type ranked struct {
+		item  T
+		rank  int
+		share float64
 	}
-	return true
+	all := make([]ranked, len(items))
+	for i, item := range items {
+		o := outlook(item)
+		saifi, saidi := o.LimitShares()
+		all[i] = ranked{item, o.Status.Rank(), max(saifi, saidi)}
+	}
+	slices.SortStableFunc(all, func(a, b ranked) int { return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(b.share, a.share)) })
+	sorted := make([]T, len(all))
+	for i := range all {
+		sorted[i] = all[i].item
+	}
+	return sorted
 }
 
 // feeders returns every feeder, worst first.
 func (p *page) feeders() []feederState {
 	all := make([]feederState, len(p.Snapshot.Feeders))
-	for i, r := range p.Snapshot.Feeders {
-		all[i] = judgeFeeder(r)
+	for i, r := range worstFirst(p.Snapshot.Feeders, (*rates.Report).Outlook) {
+		all[i] = feederState{r}
 	}
-	slices.SortFunc(all, func(a, b feederState) int {
-		return cmp.Or(cmp.Compare(a.standing, b.standing), cmp.Compare(b.outUnnoticed(), a.outUnnoticed()), cmp.Compare(b.load, a.load), cmp.Compare(a.ID, b.ID))
-	})
 	return all
-}
-
-// outUnnoticed counts the customers out on a feeder that would otherwise sink among the healthy ones.
-func (f feederState) outUnnoticed() int {
-	if f.standing == within {
-		return f.CustomersOut
-	}
-	return 0
 }
 
 // list is one page of a searched and filtered list.
@@ -86,144 +108,105 @@ type list[T any] struct {
 	Chips              []chip
 	// Previous and Next are empty at the ends.
 	Previous, Next string
-	// More leads from the overview to the whole list.
+	// More leads from the overview to the rest of the list.
 	More string
 }
 
 // chip is the link to one filter.
 type chip struct {
-	Label, Link string
-	Count       int
-	Current     bool
+	Label, Link, Count string
+	Current            bool
 }
 
+// search returns the items whose name holds every word of the query, in any letter case.
 func search[T interface{ name() string }](p *page, all []T) []T {
-	if p.Query == "" {
-		return all
-	}
-	return slices.DeleteFunc(slices.Clone(all), func(item T) bool { return !p.matches(item.name()) })
+	words := strings.Fields(strings.ToLower(p.Query))
+	return keep(all, func(item T) bool {
+		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(item.name()), word) })
+	})
 }
 
 func (f feederState) name() string      { return f.ID }
 func (t transformerState) name() string { return t.ID }
+func (a areaState) name() string        { return a.ID }
 
 // head returns the first few rows, for the overview.
-func head[T any](p *page, address string, found []T) list[T] {
+func head[T any](p *page, more string, found []T) list[T] {
 	l := list[T]{page: p, Rows: found[:min(len(found), overviewRows)], Total: len(found)}
 	if len(found) > overviewRows {
-		l.More = link(address, "q", p.Query)
+		l.More = more
 	}
 	return l
 }
 
-// paged returns the page that the request asks for, or the nearest that exists.
-func paged[T any](r *http.Request, p *page, found []T, filters []filter[T]) list[T] {
+// changed returns the address of the first page of a list, with some of its query replaced.
+func changed(address string, query url.Values, pairs ...string) string {
+	var all []string
+	for _, key := range slices.Sorted(maps.Keys(query)) {
+		all = append(all, key, query.Get(key))
+	}
+	return link(address, append(append(all, "page", ""), pairs...)...)
+}
+
+// askedPage returns the number of the page that a query asks for, from 1.
+func askedPage(query url.Values) int {
+	number, _ := strconv.ParseInt(query.Get("page"), 10, 24) // Anything else is the first.
+	return max(1, int(number))
+}
+
+// turnTo sets the list to the page asked for, or the last that exists.
+func (l *list[T]) turnTo(address string, query url.Values, total int) {
+	number := max(1, min(askedPage(query), (total+pageRows-1)/pageRows))
+	l.Total, l.First, l.Last = total, (number-1)*pageRows+1, min(total, number*pageRows)
+	if number > 1 {
+		l.Previous = changed(address, query, "page", strconv.Itoa(number-1))
+	}
+	if l.Last < total {
+		l.Next = changed(address, query, "page", strconv.Itoa(number+1))
+	}
+}
+
+// paged returns the page of the filter that the request asks for.
+func paged[T any](r *http.Request, p *page, address string, found []T, filters []filter[T]) list[T] {
 	l, query := list[T]{page: p}, r.URL.Query()
-	p.SearchIn = p.Tab
+	p.SearchIn = address
 	chosen := filters[max(0, slices.IndexFunc(filters, func(f filter[T]) bool { return f.key == query.Get("show") }))]
 	for _, f := range filters {
-		l.Chips = append(l.Chips, chip{f.label, link(p.Tab, "q", p.Query, "show", f.key), countIf(found, f.keeps), f.key == chosen.key})
+		l.Chips = append(l.Chips, chip{f.label, changed(address, query, "show", f.key), count(countIf(found, f.keeps)), f.key == chosen.key})
 	}
-	found = slices.DeleteFunc(found, func(item T) bool { return !chosen.keeps(item) })
-	asked, _ := strconv.Atoi(query.Get("page")) // Anything else is the first.
-	number := max(1, min(asked, (len(found)+pageRows-1)/pageRows))
-	l.Total, l.First, l.Last = len(found), (number-1)*pageRows+1, min(len(found), number*pageRows)
+	found = keep(found, chosen.keeps)
+	l.turnTo(address, query, len(found))
 	l.Rows = found[l.First-1 : l.Last]
-	turn := func(to int) string { return link(p.Tab, "q", p.Query, "show", chosen.key, "page", strconv.Itoa(to)) }
-	if number > 1 {
-		l.Previous = turn(number - 1)
-	}
-	if l.Last < l.Total {
-		l.Next = turn(number + 1)
-	}
 	return l
+}
+
+// area returns an area's figures, or an error that says there is none.
+func (p *page) area(id string) (*rates.Area, error) {
+	i := slices.IndexFunc(p.Snapshot.Areas, func(a *rates.Area) bool { return a.ID == id })
+	if i < 0 {
+		return nil, notFound(fmt.Sprintf("this agent has no area named “%.200s”", id))
+	}
+	return p.Snapshot.Areas[i], nil
 }
 
 func feedersView(r *http.Request, p *page) (view, error) {
 	p.Title, p.Tab = "Feeders", "feeders"
-	return view{"feeders", paged(r, p, search(p, p.feeders()), feederFilters)}, nil
+	found, areas := search(p, p.feeders()), list[areaState]{page: p}
+	if id := r.URL.Query().Get("area"); id != "" {
+		area, err := p.area(id)
+		if err != nil {
+			return view{}, err
+		}
+		p.Title, areas.Rows = "Feeders in "+id, []areaState{newAreaState(area)}
+		found = keep(found, func(f feederState) bool { return f.Area == id })
+	}
+	return view{"feeders", struct {
+		Area    list[areaState]
+		Feeders list[feederState]
+	}{areas, paged(r, p, "feeders", found, feederFilters)}}, nil
 }
 
 func transformersView(r *http.Request, p *page) (view, error) {
 	p.Title, p.Tab = "Transformers", "transformers"
-	return view{"transformers", paged(r, p, search(p, p.transformers()), transformerFilters)}, nil
-}
-
-// tile is a headline figure.
-type tile struct {
-	Label, Value, Unit, Note, Link string
-	Tone                           chart.Tone
-}
-
-func toneIf(attention bool, tone chart.Tone) chart.Tone {
-	if attention {
-		return tone
-	}
-	return ""
-}
-
-// part is a number of things that are in one state.
-type part struct {
-	n     int
-	state string
-}
-
-// tally lists the parts that are not empty.
-func tally(none string, parts ...part) string {
-	var texts []string
-	for _, p := range parts {
-		if p.n > 0 {
-			texts = append(texts, count(p.n)+" "+p.state)
-		}
-	}
-	return cmp.Or(strings.Join(texts, ", "), none)
-}
-
-func feederTiles(all []feederState) []tile {
-	var byStanding [within + 1]int
-	out, affected := 0, 0
-	for _, f := range all {
-		byStanding[f.standing]++
-		if f.CustomersOut > 0 {
-			out, affected = out+f.CustomersOut, affected+1
-		}
-	}
-	over := byStanding[overLimit] + byStanding[headingOver]
-	outages := tile{Label: "Customers out now", Value: count(out), Note: "No outage is reported", Link: link("feeders", "show", "open")}
-	if out > 0 {
-		outages.Tone, outages.Note = chart.Bad, "On "+plural(affected, "feeder")
-	}
-	return []tile{{
-		Label: "Feeders over or heading over", Value: count(over), Unit: "of " + count(len(all)),
-		Note: tally("None is at risk", part{byStanding[overLimit], "over"}, part{byStanding[headingOver], "heading over"}, part{byStanding[atRisk], "at risk"}),
-		Link: link("feeders", "show", "over"), Tone: toneIf(over > 0, chart.Bad),
-	}, outages}
-}
-
-func transformerTile(all []transformerState) tile {
-	overdue := countIf(all, func(t transformerState) bool { return t.Maintenance.Overdue })
-	soon := countIf(all, transformerState.dueSoon)
-	return tile{
-		Label: "Transformers due", Value: count(overdue + soon), Unit: "of " + count(len(all)),
-		Note: tally("None within "+span(dueSoonWithin), part{overdue, "overdue"}, part{soon, "within " + span(dueSoonWithin)}),
-		Link: link("transformers", "show", "due"), Tone: cmp.Or(toneIf(overdue > 0, chart.Bad), toneIf(soon > 0, chart.Serious)),
-	}
-}
-
-func overviewView(_ *http.Request, p *page) (view, error) {
-	p.Title, p.Tab = "Overview", "overview"
-	feeders, transformers := p.feeders(), p.transformers()
-	var tiles []tile
-	if len(feeders) > 0 {
-		tiles = feederTiles(feeders)
-	}
-	if len(transformers) > 0 {
-		tiles = append(tiles, transformerTile(transformers))
-	}
-	return view{"overview", struct {
-		*page
-		Tiles        []tile
-		Feeders      list[feederState]
-		Transformers list[transformerState]
-	}{p, append(tiles, p.feedTile()), head(p, "feeders", search(p, feeders)), head(p, "transformers", search(p, transformers))}}, nil
+	return view{"transformers", paged(r, p, "transformers", search(p, p.transformers()), transformerFilters)}, nil
 }

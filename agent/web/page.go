@@ -42,7 +42,24 @@ type page struct {
 	Banners         []banner
 	// Stale is set while the agent is behind or cut off, and Hatched while this page's own asset is.
 	Stale, Hatched bool
-	Content        template.HTML
+	// Kiosk leaves out all that needs a keyboard or a mouse.
+	Kiosk bool
+	// HasOutages and HasReport say which of the optional pages the agent can fill.
+	HasOutages, HasReport bool
+	Content               template.HTML
+}
+
+// tile is a headline figure.
+type tile struct {
+	Label, Value, Unit, Note string
+	Tone                     chart.Tone
+}
+
+func toneIf(attention bool, tone chart.Tone) chart.Tone {
+	if attention {
+		return tone
+	}
+	return ""
 }
 
 // view is the content of one page: a template's name and its data.
@@ -56,45 +73,79 @@ type notFound string
 
 func (e notFound) Error() string { return string(e) }
 
+// badRequest is an address with a parameter that cannot be used. Its text is for the reader.
+type badRequest string
+
+func (e badRequest) Error() string { return string(e) }
+
 var errNoSnapshot = errors.New(noSnapshot)
+
+func httpStatus(err error) int {
+	if _, ok := errors.AsType[notFound](err); ok {
+		return http.StatusNotFound
+	}
+	if _, ok := errors.AsType[badRequest](err); ok {
+		return http.StatusBadRequest
+	}
+	if errors.Is(err, errNoSnapshot) {
+		return http.StatusServiceUnavailable
+	}
+	return http.StatusInternalServerError
+}
 
 // viewer works out one page's view, and fills in its title and tab.
 type viewer func(*http.Request, *page) (view, error)
 
-// page serves a view inside the common frame.
-func (s *site) page(build viewer) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		body, status, err := s.draw(r, build)
-		if err != nil {
-			if r.Context().Err() == nil {
-				s.logger.Error("Could not draw a page", "path", r.URL.Path, "error", err)
-			}
-			http.Error(w, "could not draw the page; the agent's log has the cause", http.StatusInternalServerError)
-			return
-		}
-		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		w.WriteHeader(status)
-		_, _ = w.Write(body) // A reader who has gone away needs no answer.
-	}
-}
-
-func (s *site) draw(r *http.Request, build viewer) (body []byte, status int, err error) {
+// work does a costly job in its turn. The answer is sent afterwards, so that a slow reader holds up nobody.
+func (s *site) work(r *http.Request, job func(*page) error) error {
 	select {
 	case s.drawing <- struct{}{}:
 		defer func() { <-s.drawing }()
 	case <-r.Context().Done():
-		return nil, 0, r.Context().Err()
+		return r.Context().Err()
 	}
 	p := s.newPage(r)
-	v, status, err := view{}, http.StatusOK, errNoSnapshot
-	if p.Snapshot != nil {
-		v, err = build(r, p)
+	if p.Snapshot == nil {
+		return errNoSnapshot
 	}
-	if err != nil {
-		v, status = p.explain(err)
+	return job(p)
+}
+
+// writer makes an answer's body, and sets its headers once that has succeeded.
+type writer func(*http.Request, *page, http.Header, *bytes.Buffer) error
+
+// file serves what write makes, or a page that says why it could not.
+func (s *site) file(write writer) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var body bytes.Buffer
+		err := s.work(r, func(p *page) error { return write(r, p, w.Header(), &body) })
+		if err != nil {
+			s.explain(w, r, err)
+			return
+		}
+		_, _ = w.Write(body.Bytes()) // A reader who has gone away needs no answer.
 	}
-	body, err = p.render(v)
-	return body, status, err
+}
+
+const htmlType = "text/html; charset=utf-8"
+
+// page serves a view inside the common frame.
+func (s *site) page(build viewer) http.HandlerFunc {
+	serve := s.file(func(r *http.Request, p *page, header http.Header, body *bytes.Buffer) error {
+		v, err := build(r, p)
+		if err != nil {
+			return err
+		}
+		header.Set("Content-Type", htmlType)
+		return p.render(body, v)
+	})
+	return func(w http.ResponseWriter, r *http.Request) {
+		if s.agent.Snapshot() == nil {
+			s.message(w, r, http.StatusOK, "Starting", errNoSnapshot) // The page itself is in order, and fills in by itself.
+			return
+		}
+		serve(w, r)
+	}
 }
 
 func (s *site) newPage(r *http.Request) *page {
@@ -104,7 +155,10 @@ func (s *site) newPage(r *http.Request) *page {
 		SearchIn: "./",
 		Snapshot: s.agent.Snapshot(),
 		Health:   s.agent.Health(),
+		Kiosk:    r.URL.Query().Has("kiosk"),
 	}
+	_, p.HasOutages = s.agent.(outageLister)
+	_, p.HasReport = s.agent.(reporter)
 	if p.Snapshot != nil {
 		p.now = p.now.In(p.Snapshot.Time.Location())
 		p.addBanners()
@@ -112,27 +166,40 @@ func (s *site) newPage(r *http.Request) *page {
 	return p
 }
 
-// explain returns the view that takes the place of one that could not be built.
-func (p *page) explain(err error) (view, int) {
-	status := http.StatusInternalServerError
-	p.Title = "No figures"
-	if errors.Is(err, errNoSnapshot) {
-		p.Title, status = "Starting", http.StatusOK // The page itself is in order, and fills in by itself.
-	} else if _, ok := errors.AsType[notFound](err); ok {
-		p.Title, status = "Not found", http.StatusNotFound
+// explain sends the page that takes the place of one that could not be made.
+func (s *site) explain(w http.ResponseWriter, r *http.Request, err error) {
+	status, title := httpStatus(err), "No figures"
+	switch {
+	case status == http.StatusNotFound:
+		title = "Not found"
+	case status == http.StatusBadRequest:
+		title = "Not understood"
+	case status == http.StatusInternalServerError && r.Context().Err() == nil:
+		s.logger.Error("Could not draw a page", "path", r.URL.Path, "error", err)
 	}
-	return view{"message", struct{ Title, Text string }{p.Title, err.Error()}}, status
+	s.message(w, r, status, title, err)
 }
 
-func (p *page) render(v view) ([]byte, error) {
-	var out bytes.Buffer
-	if err := templates.ExecuteTemplate(&out, v.template, v.data); err != nil {
-		return nil, err
+func (s *site) message(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
+	p := s.newPage(r)
+	p.Title = title
+	var body bytes.Buffer
+	if err := p.render(&body, view{"message", struct{ Title, Text string }{title, cause.Error()}}); err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", htmlType)
+	w.WriteHeader(status)
+	_, _ = w.Write(body.Bytes())
+}
+
+func (p *page) render(out *bytes.Buffer, v view) error {
+	if err := templates.ExecuteTemplate(out, v.template, v.data); err != nil {
+		return err
 	}
 	p.Content = template.HTML(out.String())
 	out.Reset()
-	err := templates.ExecuteTemplate(&out, "frame", p)
-	return out.Bytes(), err
+	return templates.ExecuteTemplate(out, "frame", p)
 }
 
 // assetError words the failure to get one asset's detail.

@@ -9,36 +9,106 @@ import (
 	"gridrel/internal/testkit/netgen"
 	"gridrel/internal/testkit/testenv"
 	"gridrel/model/event"
+	"gridrel/model/outage"
 	"gridrel/model/rates"
 )
 
-func TestOverviewIsWorstFirstAndSaysWhy(t *testing.T) {
-	wantInOrder(t, newAgent(t).addGrid().get("", 200),
-		"Feeders over or heading over", "2 <small>of 5", "Customers out now", "2,809", "Transformers due", "2 <small>of 3", "Live",
-		">Bancar<", "Over limit", "2,809 customers out now.", "REC-Sobontoro gives 98% of SAIFI: 16 trips in 262 days", "The design alone gives 5.33.",
-		">F4<", "Heading over", "CB4 gives 97% of SAIDI", "as slow to restore",
-		">F3<", "One more trip", ">F1<", "Within limit", ">F2<", "Assumed within", "never",
-		">IBT-2<", "Overdue", "K3", ">T-soon<", "Due soon", "in 20 days", ">T-healthy<", "In order",
-		"Feed health", "connected", "silence trusted")
+func TestTheOverviewAnswersThreeQuestionsInOrder(t *testing.T) {
+	a := newAgent(t).addGrid()
+	a.addTransformer("T-arcing", sample(400*day, 20), sample(200*day, 22), sample(2*day, 900))
+	body := a.get("", 200)
+	wantInOrder(t, body, "<title>2,809 out: Bancar · gridrel",
+		"Out now: <b>2,809 customers", ">Bancar<", "LBS-5", "2,809", "of 11,438", "47 min", "20 Sep 2023 13:43",
+		"Where 2023 will end", "Monthly report, August 2023", "Last year", "Whole utility", "5 feeders", "Over limit", figure(*a.snap.System.Projected.SAIFI), "/ 2.4",
+		"Feeders that need action", ">Bancar<", "2,809 out", "Over limit", "Patrol the line beyond REC-Sobontoro.", "16 trips in 262 days",
+		">F4<", "Heading over", "Shorten restoration beyond CB4.", "as slow to restore",
+		"Transformers that need action", ">T-arcing<", "Act now", "Investigate now.",
+		"Data health", "connected", "Links to feeders", "not checked")
+	if strings.Contains(body, ">F1<") || strings.Contains(body, ">T-healthy<") {
+		t.Error("the overview lists an asset that needs nothing")
+	}
+	wantInOrder(t, a.get("?q=f1", 200), "Out now", ">Bancar<", "Feeders found", ">F1<", "Within limit")
 }
 
-func TestStanding(t *testing.T) {
-	view := func(saifi, saidi float64) rates.View { return rates.View{SAIFI: &saifi, SAIDIHours: &saidi} }
-	for want, edit := range map[string]func(*rates.Report){
-		"Within limit SAIFI":   func(r *rates.Report) { r.Projected, r.Exceedance = view(2.4, 1), view(0.25, 0) },
-		"Assumed within SAIFI": func(r *rates.Report) { r.WatchedRatio = 0.1 },
-		"At risk SAIDI":        func(r *rates.Report) { r.Exceedance = view(0.1, 0.26) },
-		"Heading over SAIFI":   func(r *rates.Report) { r.Projected, r.Silent = view(2.41, 1), true },
-		"Over limit SAIDI":     func(r *rates.Report) { r.Projected, r.ObservedYTD.View = view(24, 14), view(2, 13) },
-		"Feed silent SAIFI":    func(r *rates.Report) { r.Silent = true },
-		"No figures SAIFI":     func(r *rates.Report) { r.Projected = rates.View{} },
-	} {
-		r := &rates.Report{Limits: rates.DefaultLimits(), Projected: view(1, 1), LastHeard: &testNow, WatchedRatio: 1}
-		edit(r)
-		if f := judgeFeeder(r); f.Badge().Text+" "+f.Worst().Name != want {
-			t.Errorf("got %s %s, want %s", f.Badge().Text, f.Worst().Name, want)
+// The figures here contradict each status, so a page that judged for itself would differ.
+func TestThePageShowsTheModelsStatus(t *testing.T) {
+	a := newAgent(t).addFleet(1)
+	for _, status := range rates.Statuses() {
+		f := a.snap.Feeders[0]
+		f.Status, f.IndexStatus.SAIFI, f.Projected.SAIFI, f.ObservedYTD.SAIFI = status, status, new(2.0), new(1.0)
+		if status == rates.Within {
+			f.Projected.SAIFI = new(9.0)
+		}
+		wantInOrder(t, a.get("feeders", 200), ">F0001<", status.Text()+"</span>")
+	}
+}
+
+func TestAFeederWithCustomersOutIsNamedAndNeverGreen(t *testing.T) {
+	a := newAgent(t).addFleet(12)
+	f := a.snap.Feeders[0]
+	wantInOrder(t, a.get("", 200), "<title>Overview", "No outage is reported.")
+	wantInOrder(t, a.get("feeders?q=F0001", 200), `badge good">Within limit`)
+
+	f.CustomersOut, f.Ongoing = 100, []outage.Outage{{Start: testNow.Add(-time.Hour), Cause: "Flood"}}
+	wantInOrder(t, a.get("", 200), "<title>100 out: F0001", "Out now", ">F0001<", "1 h", "Flood", "will end")
+	wantInOrder(t, a.get("feeders?show=out", 200), ">F0001<", "100 out", `badge ink">Within limit`)
+
+	wantInOrder(t, newAgent(t).addFleet(5000).get("", 200), "<title>1,325 out: F5000 and 49 more", "All 50 feeders with customers out", "All 20 areas")
+}
+
+func TestAnAreaHasItsFiguresAndItsFeeders(t *testing.T) {
+	a := newAgent(t).addFleet(100)
+	wantInOrder(t, a.get("areas", 200), "Whole utility", ">Area 00<", ">Area 19<", ">Area 01<")
+	body := a.get("feeders?area=Area+07", 200)
+	wantInOrder(t, body, "outages?area=Area+07", "5 feeders", "2.35", "Feeders in Area 07", "area=Area+07&show=risk", ">F0087<", ">F0007<")
+	if strings.Contains(body, ">F0008<") {
+		t.Error("a feeder of another area is listed")
+	}
+	wantInOrder(t, a.get("feeders?area=Nowhere", 404), "no area named “Nowhere”")
+}
+
+func TestDataWarningsShowWithWhatMendsThem(t *testing.T) {
+	a := newAgent(t).addGrid()
+	a.snap.Feeder("F1").Warnings = []outage.Warning{{ID: "ab12", Asset: "F1", Time: testNow, Message: "TIE1 is closed.", Effect: "SAIFI is too low.", Remedy: "Send its state."}}
+	wantInOrder(t, a.get("", 200), "need action", ">F1<", "Check 1 data warning.", "Data warnings")
+	for _, address := range []string{"feeder?id=F1", "feeds"} {
+		wantInOrder(t, a.get(address, 200), `id="warnings"`, "TIE1 is closed.", "SAIFI is too low.", "Send its state.", "gridrel dismiss --config config.yaml ab12")
+	}
+}
+
+func TestAListedFeederHasNoDesignAndNoDiagram(t *testing.T) {
+	a := newAgent(t)
+	a.addNetwork(a.list(), 0, trip("Listed", "REC", 40*day, time.Hour)...)
+	body := a.get("feeder?id=Listed", 200)
+	wantInOrder(t, body, ">North<", "1,000 customers", "The projection rests on under a year of history.", "SAIFI through 2023", "This year so far", "0.40")
+	for _, text := range []string{"One-line diagram", "Design", "Top contributors"} {
+		if strings.Contains(body, text) {
+			t.Errorf("the page has %q", text)
 		}
 	}
+}
+
+func TestCausesMonthsAndEarlierYears(t *testing.T) {
+	a := newAgent(t)
+	var events []event.Event
+	for i, cause := range []string{"Tree", "tree", "Kite", "", "Tree", "Tree", "Tree"} {
+		pair := trip("Listed", "REC", time.Duration(10+i)*day, time.Hour)
+		pair[0].Cause = cause
+		events = append(events, pair...)
+	}
+	a.addNetwork(a.list(), 0, events...)
+	period := func(year int, month time.Month, saifi, watched float64) rates.Period {
+		return rates.Period{
+			From: outage.StartOf(year, month, jakarta), WatchedRatio: watched,
+			Observed: rates.Observed{View: rates.View{SAIFI: &saifi, SAIDIHours: new(2 * saifi)}, Outages: 3, Closed: year < 2023},
+		}
+	}
+	detail := a.feeders["Listed"]
+	detail.Months = []rates.Period{period(2021, 12, 7, 1), period(2022, 3, 0.25, 1), period(2023, 9, 2.8, 1)}
+	detail.Years = []rates.Period{period(2021, 1, 7, 0.5), period(2022, 1, 1.25, 1), period(2023, 1, 2.8, 1)}
+	wantInOrder(t, a.get("feeder?id=Listed", 200), "What to do", "leading cause: Tree.", "5 outages gave 71%",
+		"SAIFI by month", "Feb 2022: unknown", "Mar 2022: 0.25", "Sep 2023: 2.8", "SAIDI by month", "Sep 2023: 5.6",
+		"Causes", ">Tree<", "2,000", "Not recorded", "Earlier years", "2022", "3 outages, closed", "1.25", "2021", "50% of the time", "≥ 7.00")
 }
 
 func TestPagingAndFilters(t *testing.T) {
@@ -56,26 +126,44 @@ func TestPagingAndFilters(t *testing.T) {
 		"feeders?show=over&page=52":    {"F2450", pageRows},
 		"feeders?q=+f00+99+&page=junk": {"F0099", 1},
 	} {
-		if rows := names.FindAllStringSubmatch(a.get(address, 200), -1); len(rows) != want.rows || rows[0][1] != want.first {
+		_, table, _ := strings.Cut(a.get(address, 200), `id="feeders"`)
+		if rows := names.FindAllStringSubmatch(table, -1); len(rows) != want.rows || rows[0][1] != want.first {
 			t.Errorf("/%s lists %v, want %d from %s", address, rows, want.rows, want.first)
 		}
 	}
 	wantInOrder(t, a.get("feeders?q=F1&show=over", 200), "None with “F1” in its name.")
 	wantInOrder(t, a.get("feeders?q=F3&show=over&page=2", 200), "page=1&q=F3&show=over", "51–100 of 1,000", "page=3&q=F3&show=over")
-
-	a.snap.Feeders[0].CustomersOut = 7
-	wantInOrder(t, a.get("feeders?page=53", 200), ">F0001<", "7 customers out now.", ">F2400<")
 }
 
 func TestFeederPage(t *testing.T) {
 	wantInOrder(t, newAgent(t).addGrid().get("feeder?id=Bancar", 200),
-		"11,438 customers", "SAIFI has reached 14.63", "LBS-5 is open.", "47 min ago", "2,809 customers out",
-		"SAIFI through 2023", `class="band`, "limit 2.4", "today",
+		"2,809 out", "11,438 customers", "SAIFI has reached 14.63", "LBS-5 is open.", "47 min ago", "2,809 customers out",
+		"What to do", "Restore supply to 2,809 customers.", "beyond REC-Sobontoro", "The design alone gives a SAIFI of 5.33.", "Inspect L27",
+		"SAIFI through 2023", `class="band`, "limit 2.4", "today", "SAIDI through 2023", "limit 12.8",
+		"One-line diagram", `class="part is-open"><title>LBS-5: switch, open`, "top contributor",
+		"Top contributors", ">L27<", "2.97 km overhead",
+		"Monitored zones", "REC-Sobontoro", ">16<", "3.82", "×", `class="assumed"`,
 		"Design", "5.33", "12.60", "This year so far", "15 of unknown length", "≥ 0.19",
-		`class="part is-open"><title>LBS-5: switch, open`,
-		"Monitored zones", "REC-Sobontoro", ">16<", "3.82", "14.48", "3.8×", `class="assumed"`,
-		"Recent outages", "20 Sep 2023 13:43", "ongoing", "16 Sep 2023<", `class="unknown"`,
-		"Top contributors", ">L27<", "2.97 km overhead", "Silence is taken on trust")
+		"Recent outages", "20 Sep 2023 13:43", "ongoing", "gridrel amend --config config.yaml ", "16 Sep 2023<", `class="unknown"`)
+}
+
+func TestTheDiagramNamesTheTopContributorsAtAnySize(t *testing.T) {
+	labels := regexp.MustCompile(`<text y="3.3">(\d)</text></g><text class="name"[^>]*>([^<]+)<`)
+	for _, size := range []int{60, 20_000} {
+		a := newAgent(t)
+		a.addNetwork(netgen.Must(netgen.Bushy("F", size)), 0)
+		detail := a.feeders["F"]
+		top := topContributors(detail.Learned, feederState{detail.Report}.Year().Worst())
+		found := labels.FindAllStringSubmatch(a.get("feeder?id=F", 200), -1)
+		if len(found) != maxLabelled {
+			t.Errorf("%d of %d elements are labelled", len(found), size)
+		}
+		for _, label := range found {
+			if want := detail.Learned.Elements[top[label[1][0]-'1'].element].ID; label[2] != want {
+				t.Errorf("number %s is %s, want %s", label[1], label[2], want)
+			}
+		}
+	}
 }
 
 func TestDiagramHoursAreThoseOfTheTextbook(t *testing.T) {
@@ -110,9 +198,9 @@ func TestALargeFeederIsSimplifiedAndLeadsToItsOpenDevice(t *testing.T) {
 func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 	a := newAgent(t).addOddities()
 	for address, want := range map[string][]string{
-		"feeder?id=Silent": {`class="stale"`, "Feed silent", "Customers out now", `class="unknown"`, "not watched"},
-		"feeder?id=Bare":   {"No figures", "It has no customers.", `class="unknown"`},
-		"feeder?id=Town":   {"Assumed within", "closed loops", `class="joint"`, "radial feeders only"},
+		"feeder?id=Silent": {`class="stale"`, "No message is arriving", "Customers out now", `class="unknown"`, "no records"},
+		"feeder?id=Bare":   {"Unknown", "It has no customers.", `class="unknown"`},
+		"feeder?id=Town":   {"design rates alone", "closed loops", `class="joint"`, "radial feeders only"},
 	} {
 		body := a.get(address, 200)
 		wantInOrder(t, body, want...)
@@ -126,10 +214,10 @@ func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 func TestTroubleShowsOnEveryPage(t *testing.T) {
 	a := inTrouble(newAgent(t).addGrid())
 	a.health.Notes = []string{"this is a demo"}
-	for _, address := range []string{"", "feeders", "feeder?id=F1", "transformer?id=IBT-2", "feeds"} {
+	for _, address := range []string{"", "outages", "feeders", "feeder?id=F1", "transformer?id=IBT-2", "feeds"} {
 		wantInOrder(t, a.get(address, 200), `<main id="content" class="stale">`, "These figures are stale.", "No live data.", "reload was refused", "This is a demo.")
 	}
-	wantInOrder(t, a.get("", 200), "Down", "Broker: not connected")
+	wantInOrder(t, a.get("", 200), "MQTT broker", "not connected")
 	wantInOrder(t, a.get("feeds", 200), "connection refused", "4,200 points waiting", "503 Service Unavailable", "unknown key limts")
 }
 

@@ -14,7 +14,8 @@ import (
 	"gridrel/internal/output/chart"
 )
 
-// Agent is what the pages show. Its methods are called concurrently.
+// Agent is what the pages show. Its methods are called concurrently. The list of outages and the
+// monthly report are served only if it also has the methods Outages and MonthlyReport of agent.Agent.
 type Agent interface {
 	// Snapshot returns nil until the first one is made.
 	Snapshot() *snapshot.Snapshot
@@ -50,8 +51,13 @@ func routes(agent Agent, metrics http.Handler, logger *slog.Logger, now func() t
 	mux.HandleFunc("GET /readyz", s.serveReady)
 	mux.HandleFunc("GET /api/v1/snapshot", s.serveSnapshot)
 	mux.HandleFunc("GET /api/v1/rejects", s.serveRejects)
+	mux.HandleFunc("GET /api/v1/outages", s.serveOutages)
 	mux.HandleFunc("GET /maintenance.ics", s.serveCalendar)
 	mux.Handle("GET /{$}", s.page(overviewView))
+	mux.Handle("GET /outages", s.page(s.outagesView))
+	mux.Handle("GET /outages.csv", s.file(s.outagesCSV))
+	mux.Handle("GET /report", s.file(s.monthlyReport))
+	mux.Handle("GET /areas", s.page(areasView))
 	mux.Handle("GET /feeders", s.page(feedersView))
 	mux.Handle("GET /transformers", s.page(transformersView))
 	mux.Handle("GET /feeder", s.page(s.feederView))
@@ -72,12 +78,16 @@ func compressed(next http.Handler) http.Handler {
 	return wrap(next)
 }
 
+const (
+	policyHeader = "Content-Security-Policy"
+	pagePolicy   = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'"
+)
+
 // secured adds the headers that keep a browser from running, framing or leaking anything.
 // A header that the web configuration file has set is left alone.
 func secured(next http.Handler) http.Handler {
 	headers := map[string]string{
-		"Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
-			"connect-src 'self'; form-action 'self'; base-uri 'none'",
+		policyHeader:             pagePolicy,
 		"X-Frame-Options":        "deny",
 		"X-Content-Type-Options": "nosniff",
 		"Referrer-Policy":        "no-referrer",

@@ -39,6 +39,9 @@ func TestBeforeTheFirstSnapshot(t *testing.T) {
 	wantInOrder(t, a.get("readyz", 503), "no snapshot; not subscribed")
 	wantInOrder(t, a.get("api/v1/snapshot", 503), `{"error":`)
 	a.get("maintenance.ics", 503)
+	a.get("api/v1/outages", 503)
+	a.get("outages.csv", 503)
+	a.get("report", 503)
 	for _, page := range []string{"", "feeders", "feeder?id=F1", "feeds"} {
 		wantInOrder(t, a.get(page, 200), "Starting")
 	}
@@ -58,7 +61,7 @@ func TestStreamedSnapshotEqualsTheEncodedOne(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Error(diff)
 		}
-		if n := strings.Count(body, `"feeders":`); n != 1 {
+		if n := strings.Count(body, `"feeders":[`) + strings.Count(body, `"feeders":{`); n != 1 {
 			t.Errorf("the key feeders comes %d times", n)
 		}
 	}
@@ -91,7 +94,7 @@ func TestErrorsKeepTheFrameAndSayWhy(t *testing.T) {
 	a.err = errors.New("disk I/O error")
 	wantInOrder(t, a.get("feeder?id=F1", 500), "Feeder F1 could not be calculated: disk I/O error")
 	wantInOrder(t, a.get("api/v1/rejects", 500), "disk I/O error")
-	wantInOrder(t, a.get("feeds", 200), "Feed health", "They could not be read.", "Disk I/O error")
+	wantInOrder(t, a.get("feeds", 200), "Data health", "They could not be read.", "Disk I/O error")
 }
 
 func TestHeadersAndMethods(t *testing.T) {

@@ -4,6 +4,9 @@
 const REFRESH_MS = 5000;
 const TIMEOUT_MS = 15000;
 const TYPING_MS = 200;
+// A kiosk is laid out at least KIOSK_LAYOUT_PX wide, and then scaled. A screen under KIOSK_MIN_PX scrolls instead.
+const KIOSK_LAYOUT_PX = 1280;
+const KIOSK_MIN_PX = 1101;
 
 let timer;
 let request;
@@ -52,12 +55,26 @@ async function refresh() {
   if (page) {
     document.title = page.title;
     for (const id of ["as-of", "content"]) patch(document.getElementById(id), page.getElementById(id));
+  } else {
+    document.title = "Not answering · gridrel";
   }
   document.body.classList.toggle("unreachable", !page);
   document.getElementById("unreachable").hidden = Boolean(page);
+  fitKiosk();
   // A page that is costly to draw is asked for less often.
   const rest = page ? Math.max(REFRESH_MS, 5 * (performance.now() - started)) : REFRESH_MS;
   if (!document.hidden) timer = setTimeout(refresh, rest);
+}
+
+// fitKiosk makes the page as large as the screen can hold, as nobody is there to scroll it.
+function fitKiosk() {
+  const { classList, style } = document.body;
+  if (!classList.contains("kiosk") || innerWidth < KIOSK_MIN_PX) return;
+  const largest = innerWidth / KIOSK_LAYOUT_PX;
+  for (let zoom = largest; zoom > largest / 2; zoom *= 0.97) {
+    style.zoom = zoom;
+    if (document.documentElement.scrollHeight <= innerHeight) break;
+  }
 }
 
 function searchAsTyped(form) {
@@ -74,5 +91,7 @@ function searchAsTyped(form) {
 }
 
 searchAsTyped(document.forms.search);
+fitKiosk();
+addEventListener("resize", fitKiosk);
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 timer = setTimeout(refresh, REFRESH_MS);
