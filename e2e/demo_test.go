@@ -9,13 +9,14 @@ import (
 	"testing"
 
 	"gridrel/internal/testkit/testenv"
+	"gridrel/model/rates"
 )
 
 // The whole path, with no outside server: MQTT, the journal, the models and the metrics.
 func TestTheDemoRunsAndItsCommandTripsAFeeder(t *testing.T) {
 	a := testenv.StartDemo(t)
 	a.WaitOutput("Ctrl-C")
-	for _, want := range []string{a.URL, a.MQTTAddr, "shifted", "assumed", "Bancar", "IBT-2"} {
+	for _, want := range []string{a.URL, a.MQTTAddr, "made up", "shifted", "assumed", "Bancar", "IBT-2"} {
 		if !strings.Contains(a.Stdout(), want) {
 			t.Errorf("the summary lacks %q", want)
 		}
@@ -24,13 +25,13 @@ func TestTheDemoRunsAndItsCommandTripsAFeeder(t *testing.T) {
 	testenv.Near(t, "Bancar's design SAIFI", *s.Feeder("Bancar").Design.SAIFI, 5.325646, 1e-6)
 	testenv.Near(t, "Bancar's observed SAIFI", *s.Feeder("Bancar").Observed12M.SAIFI, 27.8185, 1e-4)
 	a.WaitMetric(`gridrel_transformer_reliability_from_normal{gas="tdcg",horizon="30d",transformer="IBT-2"}`, 0.8910, 1e-4)
-	if s.Journal.Events != 2*29+13+5 || *s.Feeder("F1").Projected.SAIFI > 0.5 {
-		t.Errorf("%d events; F1 is projected at %v", s.Journal.Events, *s.Feeder("F1").Projected.SAIFI)
+	if f := s.Feeder("Orchard"); f.Status != rates.AtRisk || s.Feeder("Harbour").Status != rates.Within || s.Feeder("Sawmill").CustomersOut == 0 {
+		t.Errorf("Orchard is %s, Harbour is %s, and Sawmill has %d out", f.Status, s.Feeder("Harbour").Status, s.Feeder("Sawmill").CustomersOut)
 	}
 
 	command := strings.Fields(regexp.MustCompile(`replay .*`).FindString(a.Stdout()))
 	testenv.Gridrel(t, command...)
-	a.WaitMetric(`gridrel_feeder_observed_saifi{feeder="F1",period="12m"}`, 3, 1e-9)
+	a.WaitMetric(`gridrel_feeder_observed_saifi{feeder="Harbour",period="12m"}`, 3, 1e-9)
 
 	if code := a.Stop(); code != 0 || a.Stderr() != "" {
 		t.Errorf("exit code %d, and on standard error:\n%s", code, a.Stderr())

@@ -3,7 +3,7 @@ package examples
 
 import "embed"
 
-// Demo has the demo's networks, trips and gas samples, under cases/.
+// Demo has the demo's real network, trips and gas samples, under cases/.
 //
-//go:embed cases/bancar.csv cases/bancar-trips-2023.csv cases/rbts-bus2-e.csv cases/sengkaling.csv
+//go:embed cases/bancar.csv cases/bancar-trips-2023.csv cases/sengkaling.csv
 var Demo embed.FS

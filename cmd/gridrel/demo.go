@@ -30,8 +30,8 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Run the whole agent on built-in data, with no set-up",
-		Long: "Run the agent and its embedded broker on a temporary journal, and publish real trips and gas\n" +
-			"samples to it over MQTT. A default port that is busy is replaced by a free one.",
+		Long: "Run the agent and its embedded broker on a temporary journal, which holds a small made-up\n" +
+			"utility, a real feeder and a real transformer. A default port that is busy is replaced by a free one.",
 		Example: "  gridrel demo",
 		Args:    cobra.NoArgs,
 	}
@@ -49,7 +49,7 @@ func newDemoCommand() *cobra.Command {
 }
 
 func runDemo(cmd *cobra.Command, dir string, flags demoFlags) error {
-	d, err := demo.Prepare(dir, time.Now())
+	d, err := demo.Prepare(cmd.Context(), dir, time.Now())
 	if err != nil {
 		return err
 	}
@@ -102,7 +102,7 @@ func newDemoAgent(cmd *cobra.Command, cfg *config.Config, notes []string) (*agen
 	}
 }
 
-// publishDemo sends the history as a gateway would, and returns once the snapshot shows all of it.
+// publishDemo sends heartbeats as a gateway would, and returns once the snapshot shows them.
 func publishDemo(ctx context.Context, a *agent.Agent, d *demo.Demo) error {
 	if err := waitFor(ctx, "the agent to be ready", func() bool { return len(a.Health().NotReady) == 0 }); err != nil {
 		return err
@@ -114,10 +114,10 @@ func publishDemo(ctx context.Context, a *agent.Agent, d *demo.Demo) error {
 		return err
 	}
 	defer publisher.Close()
-	if _, err := publisher.Publish(ctx, d.Events); err != nil {
+	if _, err := publisher.Publish(ctx, d.Live); err != nil {
 		return err
 	}
-	return waitFor(ctx, "the demo's messages", func() bool { return a.Snapshot().Journal.Events >= int64(len(d.Events)) })
+	return waitFor(ctx, "the demo's messages", func() bool { return a.Snapshot().Journal.Events >= d.Stored+int64(len(d.Live)) })
 }
 
 func waitFor(ctx context.Context, what string, done func() bool) error {

@@ -1,54 +1,71 @@
-// Package demo moves real trips and gas samples to the present, and sets an agent up for them.
+// Package demo sets an agent up on a small made-up utility, beside real trips and gas samples that are moved to the present.
 package demo
 
 import (
+	"context"
+	"embed"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
+	"gridrel/agent"
+	"gridrel/agent/config"
 	"gridrel/collectors/table"
 	"gridrel/examples"
 	"gridrel/model/event"
+	"gridrel/model/outage"
 )
+
+// The made-up assets that have a part to play.
+const (
+	// Feeder is well under its limit, and Breaker is at its head.
+	Feeder  = "Harbour"
+	Breaker = "CB"
+	// AtRisk is under its limit, and may well pass it.
+	AtRisk = "Orchard"
+	// OutNow has an outage going on.
+	OutNow = "Sawmill"
+	// Arcing is a transformer whose latest sample shows new acetylene.
+	Arcing = "Hills-T2"
+)
+
+// Trips is the number of trips in TripsFile.
+const Trips = 3
 
 const (
 	zoneName = "Asia/Jakarta"
-	// The log gives only the day of each trip.
+	// Bancar's log gives only the day of each trip.
 	assumedStart    = 14 * time.Hour
 	assumedDuration = 45 * time.Minute
-
-	// Feeder is well under its limit.
-	Feeder = "F1"
-	// Breaker is at the head of Feeder.
-	Breaker = "CB1"
-	// Trips is the number of trips in TripsFile.
-	Trips = 3
 )
 
-// Demo is the demo's files, written to one folder, and the history to publish.
+//go:embed utility
+var utility embed.FS
+
+// Demo is a folder with settings, tables and a journal.
 type Demo struct {
 	// SettingsFile is the agent's, and TripsFile an outage log that takes Feeder over its limit.
 	SettingsFile, TripsFile string
-	Events                  []event.Event
-	// Notes say what was changed or assumed.
+	// Stored counts the events in the journal, and Live is what a gateway sends next.
+	Stored int64
+	Live   []event.Event
+	// Notes say what was made up, changed or assumed.
 	Notes []string
 }
 
-// Prepare writes the demo's files to dir, for history that ends shortly before now.
-func Prepare(dir string, now time.Time) (*Demo, error) {
+// Prepare fills dir with history that ends shortly before now.
+func Prepare(ctx context.Context, dir string, now time.Time) (*Demo, error) {
 	zone, err := time.LoadLocation(zoneName)
 	if err != nil {
 		return nil, err
 	}
-	cases, err := fs.Sub(examples.Demo, "cases")
-	if err == nil {
-		err = os.CopyFS(dir, cases)
-	}
-	if err != nil {
+	if err := errors.Join(copyFolder(dir, examples.Demo, "cases"), copyFolder(dir, utility, "utility")); err != nil {
 		return nil, err
 	}
 	now = now.In(zone)
@@ -57,35 +74,104 @@ func Prepare(dir string, now time.Time) (*Demo, error) {
 	if err := errors.Join(tripsErr, samplesErr); err != nil {
 		return nil, err
 	}
-
-	d := &Demo{SettingsFile: filepath.Join(dir, "config.yaml"), TripsFile: filepath.Join(dir, "trips.csv"), Events: samples}
+	s := settings{
+		observedSince: outage.StartOf(now.Year()-2, time.January, zone),
+		bancarSince:   time.Date(2023, 1, 1+tripShift, 0, 0, 0, 0, zone), // Its log covers all of 2023.
+		atRiskLimit:   1,
+	}
+	history := slices.Concat(samples, madeUpSamples(now), madeUpOutages(s.observedSince, now.Add(-2*time.Hour)), []event.Event{{
+		Kind: event.Position, Asset: OutNow, Device: "REC-2", Time: now.Add(-38 * time.Minute).Truncate(time.Second), State: event.Lockout, Cause: "Tree",
+	}})
 	for _, trip := range trips {
 		open := event.Event{Kind: event.Position, Asset: trip.Asset, Device: trip.Device, Time: trip.Time.Add(assumedStart), State: event.Lockout}
-		closed := open
-		closed.Time, closed.State = open.Time.Add(assumedDuration), event.Closed
-		d.Events = append(d.Events, open, closed)
+		history = append(history, opening(open, assumedDuration)...)
 	}
-	for _, feeder := range []string{"Bancar", "F1", "F2", "F3", "F4"} {
-		d.Events = append(d.Events, event.Event{Kind: event.Heartbeat, Asset: feeder, Time: now})
-	}
-	d.Notes = []string{fmt.Sprintf("Demo: the %d trips of Bancar (2023) and the %d samples of IBT-2 (2007-2015) are real, but their dates are shifted to end near today, "+
-		"and each trip's duration is assumed (%.0f minutes). F1 to F4 are a test system, RBTS Bus 2.", len(trips), len(samples), assumedDuration.Minutes())}
 
-	// The log covers all of 2023.
-	since := time.Date(2023, 1, 1+tripShift, 0, 0, 0, 0, zone)
-	return d, errors.Join(
-		os.WriteFile(d.SettingsFile, fmt.Appendf(nil, settings, zoneName, since.Format(time.DateOnly)), 0o600),
-		os.WriteFile(d.TripsFile, tripLog(now), 0o600))
+	d := &Demo{SettingsFile: filepath.Join(dir, "config.yaml"), TripsFile: filepath.Join(dir, "trips.csv"), Stored: int64(len(history))}
+	d.Live = []event.Event{{Kind: event.Heartbeat, Asset: "Bancar", Time: now}}
+	for _, f := range madeUpFeeders {
+		d.Live = append(d.Live, event.Event{Kind: event.Heartbeat, Asset: f.id, Time: now})
+	}
+	d.Notes = []string{fmt.Sprintf("Demo: the areas Coast and Hills are made up, with their feeders, transformers and limits. "+
+		"The %d trips of Bancar (2023) and the %d samples of IBT-2 (2007-2015) are real, but their dates are shifted to end near today, "+
+		"and each trip's duration is assumed (%.0f minutes).", len(trips), len(samples), assumedDuration.Minutes())}
+
+	if err := s.write(d.SettingsFile); err != nil {
+		return nil, err
+	}
+	projected, err := storeAndProject(ctx, d.SettingsFile, history, now)
+	if err != nil {
+		return nil, err
+	}
+	// No fixed limit leaves a feeder at risk on every date, so AtRisk gets one just above its projection. Its fuses
+	// are not monitored, which keeps its year uncertain up to the last hour.
+	s.atRiskLimit = math.Ceil(20*projected+0.2) / 20
+	return d, errors.Join(s.write(d.SettingsFile), os.WriteFile(d.TripsFile, tripLog(now), 0o600))
 }
 
-const settings = `timezone: %s
+func copyFolder(to string, files fs.FS, folder string) error {
+	sub, err := fs.Sub(files, folder)
+	if err != nil {
+		return err
+	}
+	return os.CopyFS(to, sub)
+}
+
+// storeAndProject imports the history, and returns the SAIFI that AtRisk is heading for.
+func storeAndProject(ctx context.Context, settingsFile string, history []event.Event, now time.Time) (saifi float64, err error) {
+	cfg, err := config.Load(settingsFile)
+	if err != nil {
+		return 0, err
+	}
+	fleet, err := agent.OpenFleet(ctx, cfg)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, fleet.Close()) }()
+	if _, err := fleet.Import(ctx, history, nil); err != nil {
+		return 0, err
+	}
+	snap, err := fleet.Snapshot(ctx, now)
+	if err != nil {
+		return 0, err
+	}
+	f := snap.Feeder(AtRisk)
+	if f == nil || f.Projected.SAIFI == nil {
+		return 0, fmt.Errorf("the demo's feeder %s has no projection", AtRisk)
+	}
+	return *f.Projected.SAIFI, nil
+}
+
+// settings holds those that depend on the date.
+type settings struct {
+	observedSince, bancarSince time.Time
+	atRiskLimit                float64
+}
+
+func (s settings) write(path string) error {
+	const text = `timezone: %s
 schedule: "@every 10s"
 log: {level: warn}
-networks: [bancar.csv, rbts-bus2-e.csv]
+networks: [feeders.csv, networks.csv, bancar.csv]
 observed_since: %s
+limits: {saifi: 2.4, saidi_h: 12.8}
+system: {limits: {saifi: 5}}
+areas:
+  - {id: Hills, limits: {saifi: 4}}
+feeders:
+  - {id: Bancar, since: %s}
+  - {id: Harbour, area: Coast}
+  - {id: Orchard, area: Hills, limits: {saifi: %.2f}}
+  - {id: Quarry, limits: {saifi: 5}}
+  - {id: Ridge, limits: {saifi: 5}}
+  - {id: Sawmill, limits: {saifi: 5}}
+  - {id: Vineyard, limits: {saifi: 4}}
+  - {id: Waterfall, limits: {saifi: 5}}
 transformers:
   - {id: IBT-2, limits: ieee-1991, estimator: mean-sojourn}
 `
+	return os.WriteFile(path, fmt.Appendf(nil, text, zoneName, s.observedSince.Format(time.DateOnly), s.bancarSince.Format(time.DateOnly), s.atRiskLimit), 0o600)
+}
 
 // shifted reads a table's events of one kind, moved by whole days so that the last is on the day of end.
 func shifted(path string, kind event.Kind, end time.Time) (events []event.Event, days int, err error) {
