@@ -4,22 +4,25 @@ import (
 	"cmp"
 	"slices"
 	"sort"
-	"strings"
 
 	"gridrel/model/event"
-	"gridrel/model/internal/compare"
 )
 
 // device is an element that events name, with what they say of it.
 type device struct {
-	id      string
-	feeder  int32
-	element int32
-	tie     bool
-	states  []message
-	rows    []message
-	// stateCount and rowCount are how many of each the events hold.
-	stateCount, rowCount int
+	id     string
+	feeder int32
+	// element is 0 unless the feeder lists the device.
+	element     int32
+	listed, tie bool
+	states      []message
+	rows        []*row
+	// amendments are those of its openings seen live, in order of time. amended is set if it has any at all.
+	amendments []*event.Event
+	amended    bool
+	// These describe the states, so that most devices skip most steps.
+	stateCount                    int
+	hasUnknown, hasPhases, hasLag bool
 
 	// openings are in order and never overlap. A tie's first one has always been.
 	openings []*opening
@@ -29,19 +32,41 @@ type device struct {
 	lockout           bool
 	workspace         *workspace
 
-	// edge indexes the graph's edges, and current is the opening that the sweep is in.
-	edge    int32
-	current *opening
+	// These are for warnings: the states with a clock that jumped, with an unclear order, and that open it again.
+	jumps   []*event.Event
+	unclear []message
+	again   []int64
+
+	// edge indexes the graph's edges, current is the opening that the sweep is in, and closedAt when the last one ended.
+	edge     int32
+	current  *opening
+	closedAt int64
+
+	// These are worked out when first needed, by tripsNear and customersOf.
+	trips         []*trip
+	before, below int
+	counted       bool
+}
+
+func (d *device) count(e *event.Event) {
+	d.stateCount++
+	d.hasUnknown = d.hasUnknown || e.State == event.Unknown
+	d.hasPhases = d.hasPhases || e.Phase != ""
+	d.hasLag = d.hasLag || e.Lag != 0
 }
 
 // opening is a span in which a device was open. It may have no length.
 type opening struct {
 	device   *device
 	from, to int64
-	planned  bool
 	cause    string
+	planned  bool
 	// logged marks a planned and a cause that come from an outage log, which is written with hindsight.
 	logged bool
+	// live marks one that the states show, and chatter one of a burst too thick to be true.
+	live, chatter bool
+	// dateOnly marks a from that is only the start of its day.
+	dateOnly bool
 	// undated marks a from, and endedUnseen a to, that is only when the new state came to light.
 	undated, endedUnseen bool
 	// lockout marks an opening in which the device locked out, and handedOver planned work that ends where a fault begins.
@@ -49,7 +74,10 @@ type opening struct {
 	// retried marks an opening that a failed trial close ends. Those so joined are one trip.
 	retried bool
 	// trip is the first opening of the trip, and speaks for it.
-	trip *opening
+	trip  *opening
+	paper *paper
+	// event is the ID of the row or the state that began it.
+	event int64
 
 	number     int
 	lastRecord *record
@@ -58,6 +86,7 @@ type opening struct {
 func (d *device) open(m message) *opening {
 	o := d.workspace.newOpenings.new()
 	o.device, o.from, o.to, o.planned, o.cause, o.trip = d, m.at, forever, m.Planned, m.Cause, o
+	o.event = m.ID
 	return o
 }
 
@@ -67,7 +96,14 @@ func (o *opening) absorb(other *opening) {
 	if other.cause != "" && (o.cause == "" || other.logged && !o.logged) {
 		o.cause = other.cause
 	}
+	if other.logged && !o.logged {
+		o.event = other.event
+	}
 	o.logged, o.lockout = o.logged || other.logged, o.lockout || other.lockout
+	o.live, o.chatter = o.live || other.live, o.chatter || other.chatter
+	if other.paper != nil {
+		o.write().absorb(other.paper)
+	}
 }
 
 func (d *device) matters() bool {
@@ -77,82 +113,43 @@ func (d *device) matters() bool {
 	return len(d.openings)+len(d.endless)+len(d.dateOnly) > 0
 }
 
-// sortMessages gives the messages an order that owes nothing to their arrival, and drops repeated rows.
-func (d *device) sortMessages() {
-	slices.SortFunc(d.states, func(a, b message) int {
-		if a.at != b.at {
-			return cmp.Compare(a.at, b.at)
-		}
-		return cmp.Or(cmp.Compare(a.State, b.State), compare.Bools(a.Retained, b.Retained),
-			cmp.Compare(a.Cause, b.Cause), a.Until.Compare(b.Until))
-	})
-	slices.SortFunc(d.rows, func(a, b message) int {
-		if c := compareRows(a, b); c != 0 {
-			return c
-		}
-		return cmp.Or(compare.Bools(vague(a.Cause), vague(b.Cause)), compare.Bools(a.Cause == "", b.Cause == ""), cmp.Compare(a.Cause, b.Cause))
-	})
-	d.rows = slices.CompactFunc(d.rows, func(a, b message) bool { return compareRows(a, b) == 0 })
-}
-
-// vague reports whether a cause is one that a later export may fill in.
-func vague(cause string) bool { return cause == "" || strings.EqualFold(cause, "unknown") }
-
-// compareRows finds two rows equal if they differ only in their cause or, with a date alone, in their end.
-func compareRows(a, b message) int {
-	if a.at != b.at {
-		return cmp.Compare(a.at, b.at)
-	}
-	ends := 0
-	if !a.DateOnly {
-		ends = a.Until.Compare(b.Until)
-	}
-	return cmp.Or(compare.Bools(a.DateOnly, b.DateOnly), ends, compare.Bools(a.Planned, b.Planned), cmp.Compare(a.Ordinal, b.Ordinal))
-}
-
 // readDevice turns a device's messages into its openings.
 func (f *fold) readDevice(d *device) {
-	d.sortMessages()
-	f.listStale(d)
-	logged := d.readRows(f.at)
-	d.addLoggedClosings(logged)
+	f.settleStates(d)
+	d.addLoggedClosings(f.at)
 	dated, undated := d.readStates()
-	d.openings = withUndated(unite(dated, logged), undated)
+	f.markChatter(d, dated)
+	if log := &f.logs[d.feeder]; len(log.rows) > 0 && !d.tie {
+		log.seen = append(log.seen, sustainedTrips(dated, f.at)...)
+	}
+	d.openings = withUndated(unite(dated, d.readRows(f.at)), undated)
 	d.joinTrials()
 	if len(d.endless)+len(d.dateOnly) > 0 {
 		f.matchRows(d)
 	}
-}
-
-// listStale notes the spans of unknown state, and drops those messages: they neither open nor close.
-func (f *fold) listStale(d *device) {
-	h, stale := &f.histories[d.feeder], false
-	for i, m := range d.states {
-		unknown := m.State == event.Unknown
-		if unknown && !stale {
-			h.Stale = append(h.Stale, Stale{Element: d.element, From: f.time(m.at)})
-		} else if stale && !unknown {
-			span := &h.Stale[len(h.Stale)-1]
-			span.Until = f.time(m.at)
-			d.states[i].late = span.Until.Sub(span.From) > Momentary
-		}
-		stale = unknown
+	if d.amended {
+		d.applyAmendments(f.at)
 	}
-	d.states = slices.DeleteFunc(d.states, func(m message) bool { return m.State == event.Unknown })
 }
 
 // readRows returns the logged outages that have both times, and files the others.
+// Those that state their customers are left to addStated.
 func (d *device) readRows(at int64) (timed []*opening) {
-	for _, m := range d.rows {
-		o := d.open(m)
-		o.logged, o.to = true, o.from
+	for _, r := range d.rows {
+		if r.stated() {
+			continue
+		}
+		o := d.open(message{at: r.from, Event: r.Event})
+		o.logged, o.dateOnly, o.to = true, r.DateOnly, r.to
+		o.paper = &paper{ref: r.Ref, amendments: r.amendments}
 		switch {
-		case m.DateOnly:
+		case r.DateOnly:
 			d.dateOnly = append(d.dateOnly, o)
-		case m.Until.Before(m.Time):
+		case !r.timed():
 			d.endless = append(d.endless, o)
 		default:
-			if o.to = m.Until.UnixMicro(); o.to > at {
+			o.paper.from, o.paper.to = r.from, r.to
+			if o.to > at {
 				o.to = forever
 			}
 			timed = append(timed, o)
@@ -162,21 +159,20 @@ func (d *device) readRows(at int64) (timed []*opening) {
 }
 
 // addLoggedClosings lets the end of a logged outage stand in for a closing that was lost:
-// one after which the feed says nothing of the device for a day.
-func (d *device) addLoggedClosings(logged []*opening) {
+// one after which the feed says nothing of the device for a day, or until it trips again.
+func (d *device) addLoggedClosings(at int64) {
 	if d.tie || len(d.states) == 0 {
 		return
 	}
-	closed := &event.Event{State: event.Closed}
 	var added []message
-	for _, o := range logged {
-		if o.to != forever && o.to-o.from > momentary && !d.heardSoonAfter(o.to) {
-			added = append(added, message{at: o.to, Event: closed})
+	for _, r := range d.rows {
+		if r.to <= at && r.to-r.from > momentary && !d.heardSoonAfter(r.to) {
+			added = append(added, message{at: r.to, Event: &event.Event{State: event.Closed}})
 		}
 	}
 	if len(added) > 0 {
 		d.states = append(d.states, added...)
-		slices.SortStableFunc(d.states, func(a, b message) int { return cmp.Compare(a.at, b.at) })
+		slices.SortStableFunc(d.states, byTime)
 	}
 }
 
@@ -192,7 +188,7 @@ func (d *device) heardSoonAfter(t int64) bool {
 	}
 	for _, m := range d.states[next:] {
 		if !m.Retained || m.at > t+overdue {
-			return m.at <= t+overdue
+			return m.at <= t+overdue && !m.again
 		}
 	}
 	return false
@@ -217,18 +213,22 @@ func (d *device) readStates() (dated, undated []*opening) {
 			continue
 		case current == nil && m.Retained:
 			current = d.open(m)
-			current.undated = true
+			current.undated, current.live = true, true
 			undated = append(undated, current)
 		case current == nil || current.undated && !m.Retained:
 			if current != nil {
 				current.to = m.at
 			}
 			current = d.open(m)
+			current.live = true
 			dated = append(dated, current)
 		default:
 			// A fault does not become planned work because the repair is.
 			current.planned = current.planned || m.Planned && m.at-current.from <= momentary
 			current.cause = cmp.Or(current.cause, m.Cause)
+			if m.again {
+				d.again = append(d.again, m.at)
+			}
 		}
 		if m.State == event.Lockout {
 			d.lockout, current.lockout = true, true
@@ -257,12 +257,17 @@ func withUndated(dated, undated []*opening) []*opening {
 	return all
 }
 
-// joinTrials makes one trip of the openings that only failed trial closes part.
+// follows reports whether only a failed trial close parts an opening from the one before it.
 // A fault on switching in after planned work is no part of that work.
+func (o *opening) follows(before *opening) bool {
+	return o.from-before.to <= momentary && !before.undated && !o.undated && before.planned == o.planned
+}
+
+// joinTrials makes one trip of the openings that follow each other.
 func (d *device) joinTrials() {
 	for i := 1; i < len(d.openings); i++ {
 		before, o := d.openings[i-1], d.openings[i]
-		if o.from-before.to > momentary || before.undated || o.undated || before.planned != o.planned {
+		if !o.follows(before) {
 			continue
 		}
 		before.retried, o.trip = true, before.trip

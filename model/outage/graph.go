@@ -10,6 +10,8 @@ type graph struct {
 	edges    []edge
 	// The edges at segment s are incident[first[s]:first[s+1]].
 	first, incident []int32
+	// pieces holds, for each feeder, where its segments' customers stand in its line.
+	pieces [][]piece
 }
 
 const grid = 0
@@ -18,6 +20,7 @@ const grid = 0
 type segment struct {
 	feeder    int32
 	customers int
+	loadKW    float64
 }
 
 // edge joins two segments. One with no device is always closed.
@@ -57,6 +60,8 @@ func (g *graph) join(a, b int32, d *device) {
 // addFeeder cuts a feeder at its devices, and returns each element's segment and the devices left.
 func (g *graph) addFeeder(index int32, f *network.Feeder, devices []*device) ([]int32, []*device) {
 	fed := make([]int32, len(f.Elements))
+	var pieces []piece
+	place := 0
 	for i := range f.Elements {
 		e := &f.Elements[i]
 		var d *device
@@ -73,8 +78,18 @@ func (g *graph) addFeeder(index int32, f *network.Feeder, devices []*device) ([]
 			s = int32(len(g.segments) - 1)
 		}
 		fed[i] = s
+		g.segments[s].loadKW += e.LoadKW
+		if e.Customers == 0 {
+			continue
+		}
+		if len(pieces) == 0 || pieces[len(pieces)-1].segment != s {
+			pieces = append(pieces, piece{segment: s, from: place, line: f.Customers})
+		}
+		place += int(e.Customers)
+		pieces[len(pieces)-1].to = place
 		g.segments[s].customers += int(e.Customers)
 	}
+	g.pieces = append(g.pieces, pieces)
 	return fed, devices
 }
 
@@ -96,7 +111,7 @@ func (g *graph) addTie(d *device, f *network.Feeder, fed map[int32][]int32) {
 func (g *graph) closeLoops(feeders []*network.Feeder, fed map[int32][]int32) {
 	atNode := map[int32]int32{}
 	for _, f := range feeders {
-		if !f.Meshed {
+		if !f.Meshed && !f.Merged {
 			continue
 		}
 		for i, s := range fed[f.Index] {

@@ -19,6 +19,9 @@ type Totals struct {
 	MomentaryEvents, MomentaryOperations int
 	// ByCount[k] is the number of customers with k+1 sustained interruptions. Only History.Totals fills it in.
 	ByCount []int
+	// Unplaced is set where it is not known who was out, as with a log that gives only their number.
+	// CAIFI, CTAIDI and CEMI are then unknown.
+	Unplaced bool
 }
 
 // Count adds an outage. One that is going on and not yet five minutes old adds nothing.
@@ -48,6 +51,7 @@ func (t *Totals) Add(other Totals) {
 	t.CustomerHours += other.CustomerHours
 	t.MomentaryEvents += other.MomentaryEvents
 	t.MomentaryOperations += other.MomentaryOperations
+	t.Unplaced = t.Unplaced || other.Unplaced
 	for k, customers := range other.ByCount {
 		t.addByCount(k, customers)
 	}
@@ -63,16 +67,12 @@ func (t *Totals) addByCount(k, customers int) {
 // Totals adds up the Outages at some indexes.
 func (h *History) Totals(indexes []int) Totals {
 	t := Totals{Customers: h.Feeder.Customers}
-	counts := map[int32]int{}
 	for _, i := range indexes {
 		t.Count(&h.Outages[i])
-		for k := h.reach[i]; k != 0; k = h.hits[k].previous {
-			counts[h.hits[k].segment]++
-		}
 	}
-	for segment, count := range counts {
-		t.addByCount(count-1, h.segments[segment].customers)
-	}
+	steps, placed := h.steps(indexes)
+	t.Unplaced = !placed
+	eachStretch(steps, func(from, to, times int) { t.addByCount(times-1, to-from) })
 	return t
 }
 
@@ -125,6 +125,9 @@ func (t *Totals) hoursPer(n int) *float64 {
 }
 
 func (t *Totals) interruptedAtLeast(n int) (customers int) {
+	if t.Unplaced {
+		return 0
+	}
 	for k, count := range t.ByCount {
 		if k+1 >= n {
 			customers += count
@@ -167,4 +170,9 @@ func (t *Totals) MAIFI() *float64 { return ratio(float64(t.MomentaryOperations),
 func (t *Totals) MAIFIE() *float64 { return ratio(float64(t.MomentaryEvents), t.Customers) }
 
 // CEMI is the part of the customers who had n or more sustained interruptions, for n of 1 or more.
-func (t *Totals) CEMI(n int) *float64 { return ratio(float64(t.interruptedAtLeast(n)), t.Customers) }
+func (t *Totals) CEMI(n int) *float64 {
+	if t.Unplaced {
+		return nil
+	}
+	return ratio(float64(t.interruptedAtLeast(n)), t.Customers)
+}

@@ -54,7 +54,9 @@ func newOracle(rows []network.Row, events []event.Event) *oracle {
 					said[e.State] = true
 				}
 			}
-			state = said[event.Lockout] || !said[event.Closed] && (state || said[event.Open])
+			if said[event.Lockout] || said[event.Open] != said[event.Closed] {
+				state = said[event.Lockout] || said[event.Open]
+			}
 			o.open[d][m] = state || logged
 			o.flicker[d][m] = said[event.Open] && !was && !o.open[d][m]
 		}
@@ -279,8 +281,38 @@ func randomOperations(rng *rand.Rand, n *network.Network) []event.Event {
 			}
 		}
 	}
+	events = withPlainRoundTrips(events)
 	rng.Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
 	return events
+}
+
+// withPlainRoundTrips drops the states that would show a round trip within one minute to have ended otherwise
+// than it began, which the oracle does not look for. Each device's events are together and in order.
+func withPlainRoundTrips(events []event.Event) (kept []event.Event) {
+	var device name
+	var open, afterTrip bool
+	for len(events) > 0 {
+		first, said, n := events[0], map[event.State]bool{}, 0
+		for ; n < len(events) && events[n].Asset == first.Asset && events[n].Device == first.Device && events[n].Time.Equal(first.Time); n++ {
+			said[events[n].State] = true
+		}
+		if d := (name{first.Asset, first.Device}); d != device {
+			device, open, afterTrip = d, first.Device[0] == 'T', false
+		}
+		stamp, opens := events[:n], said[event.Open] || said[event.Lockout]
+		events = events[n:]
+		switch {
+		case first.Kind == event.Outage, !opens && !said[event.Closed]:
+		case said[event.Open] && said[event.Closed] && !said[event.Lockout]:
+			afterTrip = true
+		case afterTrip && (opens == open || said[event.Lockout] && said[event.Closed]):
+			continue
+		default:
+			open, afterTrip = opens, false
+		}
+		kept = append(kept, stamp...)
+	}
+	return kept
 }
 
 func TestFoldAgreesWithSearchingEveryMinute(t *testing.T) {

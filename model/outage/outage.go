@@ -21,7 +21,7 @@ type Outage struct {
 	DurationSeconds *float64 `json:"duration_s"`
 	// Customers counts each interrupted customer once.
 	Customers int `json:"customers"`
-	// CustomerHours is nil if the end is unknown.
+	// CustomerHours is nil if the end is unknown, unless the log gave customer-minutes.
 	CustomerHours *float64 `json:"customer_hours"`
 	// Sustained is false for a momentary event, and for an opening not yet five minutes old.
 	Sustained bool   `json:"sustained"`
@@ -36,6 +36,11 @@ type Outage struct {
 
 	// ID is the log's own name for the outage, if it has one.
 	ID string `json:"id,omitempty"`
+	// EventID is the journal's number of the row that holds, or else of the opening: the event to amend. It is 0 in a closed period.
+	EventID int64 `json:"event_id,omitempty"`
+	// EnergyKWh is the energy not supplied. With stated customers, or on a feeder list, each customer has the
+	// feeder's mean load. It is nil for a momentary event, and where the loads or the customer-hours are unknown.
+	EnergyKWh *float64 `json:"ens_kwh,omitempty"`
 	// Logged and Live say whether a log has the outage, and whether a device's states show it. Both may.
 	Logged bool `json:"logged"`
 	Live   bool `json:"live"`

@@ -26,18 +26,17 @@ type record struct {
 	feeder  int32
 	day     Day
 
-	start, end            int64
-	customers, operations int
-	customerHours         float64
-	ongoing, dateOnly     bool
+	start, end               int64
+	customers, operations    int
+	customerHours, energyKWh float64
+	ongoing, dateOnly        bool
+	// stated marks customers, and hoursStated customer-hours, that a log or an amendment gave.
+	stated, hoursStated bool
 	// lastHit starts the list of the segments that a sustained one interrupted.
 	lastHit int32
 	// previous is the opening's record before this one.
 	previous *record
 }
-
-// hit is an entry in a list of segments. Entry 0 ends every list.
-type hit struct{ segment, previous int32 }
 
 // finish enters a segment's latest interruption in the records.
 func (s *sweep) finish(segment int32) {
@@ -74,9 +73,9 @@ func (f *fold) enter(o *opening, class class, segment int32, start, lasted int64
 	r.start = min(r.start, start)
 	r.customers += customers
 	r.customerHours += float64(customers) * float64(lasted) / hour
+	r.energyKWh += f.graph.segments[segment].loadKW * float64(lasted) / hour
 	if class == sustained || class == unmeasured {
-		f.hits = append(f.hits, hit{segment, r.lastHit})
-		r.lastHit = int32(len(f.hits) - 1)
+		r.lastHit = f.addHit(segment, r.lastHit)
 	}
 	return r
 }
@@ -102,15 +101,14 @@ func (f *fold) publish() {
 		}
 		return cmp.Or(cmp.Compare(a.opening.device.edge, b.opening.device.edge), cmp.Compare(a.class, b.class), cmp.Compare(a.feeder, b.feeder))
 	})
-	f.lengths = make(arena[[2]float64], 0, len(f.records))
-	hits, counts := slices.Clone(f.hits), make([]int, len(f.histories))
+	f.lengths = make(arena[[3]float64], 0, len(f.records))
+	counts := make([]int, len(f.histories))
 	for _, r := range f.records {
 		counts[r.feeder]++
 	}
 	for i, n := range counts {
 		h := &f.histories[i]
 		h.Outages, h.reach = make([]Outage, 0, n), make([]int32, 0, n)
-		h.hits, h.segments = hits, f.graph.segments
 	}
 	for i, r := range f.records {
 		if r.opening.number == 0 {
@@ -133,11 +131,23 @@ func (f *fold) outage(r *record) Outage {
 		Sustained: r.class == sustained || r.class == unmeasured, Ongoing: r.ongoing,
 		Planned: o.trip.planned, Cause: cmp.Or(o.cause, o.trip.cause), DateOnly: r.dateOnly, EndedUnseen: o.endedUnseen,
 		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
+		ID: o.trip.read().ref, EventID: o.trip.event, Logged: o.trip.logged, Live: o.trip.live, Stated: r.stated,
+		Amended: len(o.trip.read().amendments) > 0, NotLearned: o.trip.chatter, Unlisted: !d.listed,
 	}
+	if r.class == unmeasured && !r.hoursStated {
+		return out
+	}
+	amounts := f.lengths.new()
+	*amounts = [3]float64{float64(r.end-r.start) / 1e6, r.customerHours, r.energyKWh}
+	out.CustomerHours = &amounts[1]
 	if r.class != unmeasured {
-		lengths := f.lengths.new()
-		*lengths = [2]float64{float64(r.end-r.start) / 1e6, r.customerHours}
-		out.DurationSeconds, out.CustomerHours = &lengths[0], &lengths[1]
+		out.DurationSeconds = &amounts[0]
+	}
+	if feeder := f.histories[r.feeder].Feeder; out.Sustained && feeder.HasLoad && feeder.Customers > 0 {
+		if r.stated || feeder.Listed {
+			amounts[2] = r.customerHours * feeder.LoadKW / float64(feeder.Customers)
+		}
+		out.EnergyKWh = &amounts[2]
 	}
 	return out
 }

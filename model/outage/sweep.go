@@ -25,6 +25,9 @@ type sweep struct {
 	blamed  []verdict
 	version int
 	path    []int32
+
+	hasTies  bool
+	bypasses []bypass
 }
 
 // interruption is one or more spells without supply that count as one.
@@ -73,6 +76,7 @@ type change struct {
 func newSweep(f *fold) *sweep {
 	return &sweep{
 		fold: f, actual: newSupply(f.graph), firm: newSupply(f.graph), version: 1,
+		hasTies:       slices.ContainsFunc(f.devices, func(d *device) bool { return d.tie }),
 		interruptions: make([]interruption, len(f.graph.segments)),
 	}
 }
@@ -194,6 +198,7 @@ func (s *sweep) apply(changes []change) {
 			s.set(c.opening.device, c.opening, true)
 		} else {
 			s.set(c.opening.device, nil, c.opening.retried)
+			c.opening.device.closedAt = s.now
 		}
 	}
 	s.update()
@@ -201,6 +206,25 @@ func (s *sweep) apply(changes []change) {
 		if c.opening.undated && !c.opens {
 			s.redate(c.opening.device)
 		}
+		if c.opens && s.hasTies {
+			s.noteBypass(c.opening)
+		}
+	}
+}
+
+// noteBypass notes an opening that leaves supply on both its sides through a tie.
+func (s *sweep) noteBypass(o *opening) {
+	e := &s.graph.edges[o.device.edge]
+	if o.device.tie || !s.actual.lit[e.a] || !s.actual.lit[e.b] {
+		return
+	}
+	for segment := e.b; segment != grid; {
+		via := &s.graph.edges[s.actual.via[segment]]
+		if tie := via.device; tie != nil && tie.tie {
+			s.bypasses = append(s.bypasses, bypass{o, tie, s.now - tie.closedAt})
+			return
+		}
+		segment = via.other(segment)
 	}
 }
 
@@ -218,6 +242,7 @@ func (s *sweep) applyEndless(changes []change) {
 	}
 	s.update()
 	for _, c := range changes {
+		s.noteBypass(c.opening)
 		s.redate(c.opening.device)
 		for _, segment := range s.darkBelow(c.opening.device) {
 			in := &s.interruptions[segment]
@@ -334,6 +359,7 @@ func (s *sweep) addDateOnly(d *device) {
 		if o.lastRecord == nil {
 			h := &s.histories[d.feeder]
 			h.harmless = append(h.harmless, s.time(o.from))
+			s.warnOfHarmless(o)
 		}
 	}
 	s.actual.open[d.edge] = d.tie

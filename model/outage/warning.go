@@ -36,6 +36,8 @@ const (
 	WarnStaleDevice WarningKind = "stale_device"
 	// WarnTooManyCustomers is an outage that states more customers than its feeder has.
 	WarnTooManyCustomers WarningKind = "too_many_customers"
+	// WarnGap is a time whose messages are known to be missing, and that no log covers.
+	WarnGap WarningKind = "history_missing"
 	// WarnLate is an outage that was added or changed after its period was closed.
 	WarnLate WarningKind = "late_for_closed_period"
 )
@@ -44,7 +46,7 @@ const (
 func WarningKinds() []WarningKind {
 	return []WarningKind{
 		WarnTieClosed, WarnNobodyOut, WarnLongOutage, WarnClock, WarnChatter, WarnNearMatch, WarnUnclearOrder,
-		WarnStartUnseen, WarnEndUnseen, WarnAssumedPlanned, WarnUnknownDevice, WarnStaleDevice, WarnTooManyCustomers, WarnLate,
+		WarnStartUnseen, WarnEndUnseen, WarnAssumedPlanned, WarnUnknownDevice, WarnStaleDevice, WarnTooManyCustomers, WarnGap, WarnLate,
 	}
 }
 
