@@ -68,7 +68,7 @@ func (t *table) doubtLooseHeading() {
 
 func looksLikeUnits(heading string, c contents) bool {
 	const longestName = 60
-	if len(c.values) < 2 || gasSchema.match(heading).column != nil {
+	if len(c.values) < 2 || slices.Contains(gasColumns, gasSchema.match(heading).column) {
 		return false
 	}
 	whole := c.count(allDigits)

@@ -142,7 +142,8 @@ var camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 // mentions reports whether a heading has one of the words, alone or as the start of a longer one.
 // Words of under four letters must stand alone.
 func mentions(heading, list string) bool {
-	return slices.ContainsFunc(wordParts.FindAllString(camelCase.ReplaceAllString(heading, "$1 $2"), -1), func(part string) bool {
+	parts := wordParts.FindAllString(camelCase.ReplaceAllString(heading, "$1 $2"), -1)
+	return slices.ContainsFunc(append(parts, heading), func(part string) bool {
 		part = key(part)
 		for word := range strings.SplitSeq(list, ",") {
 			if part == word || len(word) > 3 && strings.HasPrefix(part, word) {
