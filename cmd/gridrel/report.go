@@ -7,6 +7,7 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/config"
+	"gridrel/agent/snapshot"
 	"gridrel/cmd/gridrel/internal/fleettext"
 	"gridrel/internal/output/render"
 )
@@ -23,6 +24,7 @@ func newReportCommand() *cobra.Command {
 	}
 	configPath, out := addConfigFlag(cmd), addOutputFlags(cmd)
 	cmd.Flags().Var(&at, "at", "report as of this `TIME`; a date alone is the start of that day (default: now)")
+	strict := cmd.Flags().Bool("strict", false, "fail if a feeder has events and is in no network")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return readFleet(cmd, *configPath, func(fleet *agent.Fleet) error {
 			s, err := fleet.Snapshot(cmd.Context(), timeOrNow(&at, fleet.Location()))
@@ -36,11 +38,18 @@ func newReportCommand() *cobra.Command {
 				return err
 			}
 			if len(s.Failures) > 0 {
-				first := s.Failures[0]
-				return fmt.Errorf("%d of the assets could not be assessed; %s %q: %s", len(s.Failures), first.Kind, first.ID, first.Error)
+				return failedAssets(s)
+			}
+			if n := len(s.UnknownFeeders) + s.Omitted.UnknownFeeders; *strict && len(s.UnknownFeeders) > 0 {
+				return fmt.Errorf("--strict: feeders that have events and are in no network: %d, such as %q", n, s.UnknownFeeders[0].ID)
 			}
 			return nil
 		})
 	}
 	return cmd
+}
+
+func failedAssets(s *snapshot.Snapshot) error {
+	first := s.Failures[0]
+	return fmt.Errorf("%d of the assets could not be assessed; %s %q: %s", len(s.Failures), first.Kind, first.ID, first.Error)
 }
