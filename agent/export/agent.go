@@ -26,6 +26,9 @@ func (s state) Collect(ch chan<- prometheus.Metric) {
 	out.flag("gridrel_journal_writable", "Whether the last write to the journal succeeded. While it is 0, no message is acknowledged.", h.JournalError == "")
 	out.flag("gridrel_config_last_reload_successful", "Whether the settings and networks were accepted when last read.", h.ReloadError == "")
 	out.timestamp("gridrel_config_last_reload_success_timestamp_seconds", "When the settings in force were read.", h.Loaded)
+	if h.ExternalURL != "" {
+		out.send(prometheus.GaugeValue, "gridrel_web_info", "Always 1, with the address at which users reach the pages as a label.", 1, prometheus.Labels{"url": h.ExternalURL})
+	}
 	out.feed(h)
 	out.recomputation(h)
 	out.influxDB(h.InfluxDB)
@@ -39,6 +42,7 @@ type sink chan<- prometheus.Metric
 func (out sink) feed(h *snapshot.Health) {
 	out.flag("gridrel_mqtt_connected", "Whether the connection to the broker is open.", h.Broker.Connected)
 	out.flag("gridrel_mqtt_subscribed", "Whether the broker has granted every subscription.", h.Broker.Subscribed)
+	out.counter("gridrel_mqtt_dropped_clients_total", "Clients that the embedded broker disconnected for a topic that it cannot carry.", h.Broker.DroppedClients)
 	m := h.Messages
 	for result, n := range map[string]int64{"stored": m.Stored, "duplicate": m.Duplicate, "rejected": m.Rejected, "ignored": m.Ignored} {
 		out.send(prometheus.CounterValue, "gridrel_messages_total", "Messages received, by what became of them.", float64(n), prometheus.Labels{"result": result})

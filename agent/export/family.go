@@ -2,12 +2,13 @@ package export
 
 import (
 	"math"
+	"strings"
 	"time"
 
 	dto "github.com/prometheus/client_model/go"
 )
 
-// gauge describes one gauge of an asset of type T.
+// gauge describes one gauge of an asset of type T, or a counter if its name ends in _total.
 type gauge[T any] struct {
 	name, help string
 	// add adds the asset's series, if it has any.
@@ -16,6 +17,7 @@ type gauge[T any] struct {
 
 // family collects the series of one gauge. Its memory is reused for the next.
 type family struct {
+	// asset is nil for the system, which has no label.
 	asset  *dto.LabelPair
 	series []series
 }
@@ -33,7 +35,13 @@ func (f *family) number(value float64, labels ...*dto.LabelPair) {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return
 	}
-	s := series{value: value, count: len(labels) + 1}
+	s := series{value: value, count: len(labels)}
+	if f.asset == nil {
+		copy(s.labels[:], labels)
+		f.series = append(f.series, s)
+		return
+	}
+	s.count++
 	// Labels go out sorted by name, as the registry sends them.
 	at := 0
 	for at < len(labels) && labels[at].GetName() < f.asset.GetName() {
@@ -66,6 +74,13 @@ func (f *family) timestamp(t *time.Time, labels ...*dto.LabelPair) {
 	}
 }
 
+// info adds a 1 with a label, unless that is empty.
+func (f *family) info(name, value string) {
+	if value != "" {
+		f.number(1, label(name, value))
+	}
+}
+
 func (f *family) flag(set *bool) {
 	if set != nil {
 		f.number(oneIf(*set))
@@ -93,10 +108,18 @@ func (m *messages) of(name, help string, all []series) *dto.MetricFamily {
 	if n := len(all); n > len(m.metrics) {
 		m.metrics, m.gauges, m.pointers = make([]dto.Metric, n), make([]dto.Gauge, n), make([]*dto.Metric, n)
 	}
-	for i := range all {
-		m.gauges[i].Value = &all[i].value
-		m.metrics[i].Label, m.metrics[i].Gauge = all[i].labels[:all[i].count], &m.gauges[i]
-		m.pointers[i] = &m.metrics[i]
+	kind := dto.MetricType_GAUGE
+	if strings.HasSuffix(name, "_total") {
+		kind = dto.MetricType_COUNTER
 	}
-	return &dto.MetricFamily{Name: &name, Help: &help, Type: dto.MetricType_GAUGE.Enum(), Metric: m.pointers[:len(all)]}
+	for i := range all {
+		metric := &m.metrics[i]
+		m.gauges[i].Value = &all[i].value
+		metric.Label, metric.Gauge, metric.Counter = all[i].labels[:all[i].count], &m.gauges[i], nil
+		if kind == dto.MetricType_COUNTER {
+			metric.Gauge, metric.Counter = nil, &dto.Counter{Value: &all[i].value}
+		}
+		m.pointers[i] = metric
+	}
+	return &dto.MetricFamily{Name: &name, Help: &help, Type: &kind, Metric: m.pointers[:len(all)]}
 }

@@ -16,7 +16,40 @@ var (
 var feederSilent = gauge[rates.Report]{"gridrel_feeder_silent", "Whether nothing has been heard from the feeder for longer than max_silence.",
 	func(f *family, r *rates.Report) { f.flag(&r.Silent) }}
 
+// counterSource is a Source that keeps counters.
+type counterSource interface {
+	SinceStart(feeder string) rates.Lifetime
+}
+
+func feederCounters(source counterSource) []gauge[rates.Report] {
+	return []gauge[rates.Report]{
+		{"gridrel_feeder_trips_total", "Sustained, unplanned outages added since the agent started.",
+			func(f *family, r *rates.Report) { f.count(source.SinceStart(r.ID).Trips) }},
+		{"gridrel_feeder_customer_interruptions_total", "Customers interrupted by those outages.",
+			func(f *family, r *rates.Report) { f.count(source.SinceStart(r.ID).CustomerInterruptions) }},
+	}
+}
+
+var warningKinds = func() (labels []*dto.LabelPair) {
+	for _, kind := range outage.WarningKinds() {
+		labels = append(labels, label("kind", string(kind)))
+	}
+	return labels
+}()
+
 var feederGauges = []gauge[rates.Report]{
+	{"gridrel_feeder_status_info", "Always 1, with the feeder's status against its limits as a label.",
+		func(f *family, r *rates.Report) { f.info("status", string(r.Status)) }},
+	{"gridrel_feeder_basis_info", "Always 1, with what the feeder's projection rests on as a label.",
+		func(f *family, r *rates.Report) { f.info("basis", string(r.Basis)) }},
+	{"gridrel_feeder_area_info", "Always 1, with the feeder's area as a label.",
+		func(f *family, r *rates.Report) { f.info("area", r.Area) }},
+	{"gridrel_feeder_data_warnings", "Things in the last twelve months of the feeder's records that may make its indices wrong.",
+		func(f *family, r *rates.Report) {
+			for _, kind := range warningKinds {
+				f.count(r.WarningCounts[outage.WarningKind(kind.GetValue())], kind)
+			}
+		}},
 	{"gridrel_feeder_design_saifi", "Interruptions per customer in a year, on the network table's rates.",
 		func(f *family, r *rates.Report) { f.optional(r.Design.SAIFI) }},
 	{"gridrel_feeder_design_saidi_seconds", "Time without supply per customer in a year, on the network table's rates.",
@@ -79,7 +112,11 @@ var feederGauges = []gauge[rates.Report]{
 	{"gridrel_zone_failures_per_year", "The learned failure rate of the zone that a monitored device guards.",
 		perZone(func(f *family, z *rates.Zone, device *dto.LabelPair) { f.number(z.FailureRate, device) })},
 	{"gridrel_zone_design_failures_per_year", "The zone's failure rate in the network table.",
-		perZone(func(f *family, z *rates.Zone, device *dto.LabelPair) { f.number(z.DesignFailureRate, device) })},
+		func(f *family, r *rates.Report) {
+			for i := 0; r.Design.SAIFI != nil && i < len(r.Zones); i++ {
+				f.number(r.Zones[i].DesignFailureRate, label("device", r.Zones[i].Device))
+			}
+		}},
 	{"gridrel_zone_restoration_seconds", "The learned mean time for which a fault in the zone leaves an interrupted customer without supply.",
 		perZone(func(f *family, z *rates.Zone, device *dto.LabelPair) { f.seconds(z.RestorationHours, device) })},
 

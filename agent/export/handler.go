@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"slices"
 
 	"github.com/klauspost/compress/gzhttp"
 	"github.com/prometheus/client_golang/prometheus"
@@ -34,6 +35,10 @@ func NewHandler(source Source, log *slog.Logger) http.Handler {
 	if err != nil {
 		panic(err) // Only for an option that is out of range.
 	}
+	var counters []gauge[rates.Report]
+	if counting, ok := source.(counterSource); ok {
+		counters = feederCounters(counting)
+	}
 	return compressed(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		now := state{source.Snapshot(), source.Health()}
 		agent := prometheus.NewRegistry()
@@ -44,7 +49,7 @@ func NewHandler(source Source, log *slog.Logger) http.Handler {
 		}
 		format := expfmt.NegotiateAccept(r.Header, expfmt.DefaultAcceptedFormats()...)
 		w.Header().Set("Content-Type", string(format))
-		if err := now.write(w, format, families); err != nil {
+		if err := now.write(w, format, counters, families); err != nil {
 			log.Debug("a scrape ended early", "error", err)
 		}
 	}))
@@ -52,14 +57,18 @@ func NewHandler(source Source, log *slog.Logger) http.Handler {
 
 // write sends the assets' gauges one at a time. A registry would first gather, check and sort them
 // all, which for a large fleet takes seconds and hundreds of megabytes. Their ids are already unique and sorted.
-func (s state) write(w io.Writer, format expfmt.Format, gathered []*dto.MetricFamily) error {
+func (s state) write(w io.Writer, format expfmt.Format, counters []gauge[rates.Report], gathered []*dto.MetricFamily) error {
 	out := &stream{encoder: expfmt.NewEncoder(w, format)}
 	if s.snapshot != nil {
-		gauges := feederGauges
+		gauges := slices.Concat(feederGauges, counters)
 		if s.health.MaxSilence > 0 {
-			gauges = append([]gauge[rates.Report]{feederSilent}, gauges...)
+			gauges = append(gauges, feederSilent)
 		}
 		writeAssets(out, gauges, s.snapshot.Feeders, func(r *rates.Report) *dto.LabelPair { return label("feeder", r.ID) })
+		writeAssets(out, areaGauges, s.snapshot.Areas, func(a *rates.Area) *dto.LabelPair { return label("area", a.ID) })
+		if system := s.snapshot.System; system != nil {
+			writeAssets(out, systemGauges, []*rates.Area{system}, func(*rates.Area) *dto.LabelPair { return nil })
+		}
 		writeAssets(out, transformerGauges, s.snapshot.Transformers, func(r *markov.Report) *dto.LabelPair { return label("transformer", r.ID) })
 	}
 	for _, f := range gathered {

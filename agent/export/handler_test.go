@@ -38,6 +38,10 @@ var midYear = time.Date(2023, 7, 1, 0, 0, 0, 0, time.UTC)
 func (s *state) Snapshot() *snapshot.Snapshot { return s.snapshot }
 func (s *state) Health() snapshot.Health      { return s.health }
 
+func (s *state) SinceStart(string) rates.Lifetime {
+	return rates.Lifetime{Trips: 2, CustomerInterruptions: 900}
+}
+
 func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -64,6 +68,7 @@ func variedState(t testing.TB, hours time.Duration) *state {
 	must(t, err)
 	feeder := &results[0].Report
 	feeder.LastHeard, feeder.Observed12M.SAIDIHours = &midYear, new(1.5)
+	feeder.Area, feeder.WarningCounts = "Tuban", map[outage.WarningKind]int{outage.WarnChatter: 2}
 	feeder.OpenDevices = []outage.OpenDevice{{Device: "PMT", Since: midYear, CustomersOut: 11438}}
 
 	options := markov.DefaultOptions()
@@ -74,9 +79,11 @@ func variedState(t testing.TB, hours time.Duration) *state {
 	}
 	unit, err := markov.Assess("IBT-2", samples, midYear, options)
 	must(t, err)
+	area := rates.Sum("Tuban", rates.Limits{SAIFI: 30, SAIDIHours: 2}, []*rates.Report{feeder})
+	area.ObservedLastYear.View, area.ObservedYTD.SAIDIHours = rates.View{SAIFI: new(3.0), SAIDIHours: new(2.0)}, new(1.0)
 	return &state{
-		&snapshot.Snapshot{Time: midYear, Journal: snapshot.Journal{Events: 42}, Feeders: []*rates.Report{feeder}, Transformers: []*markov.Report{&unit}},
-		snapshot.Health{Version: "1.2.3", Broker: snapshot.Broker{Connected: true}, Messages: snapshot.Messages{Stored: 40, Rejected: 3, Latest: midYear, AheadUntil: midYear},
+		&snapshot.Snapshot{Time: midYear, Areas: []*rates.Area{area}, System: area, Journal: snapshot.Journal{Events: 42}, Feeders: []*rates.Report{feeder}, Transformers: []*markov.Report{&unit}},
+		snapshot.Health{Version: "1.2.3", ExternalURL: "https://grid.example", Broker: snapshot.Broker{Connected: true}, Messages: snapshot.Messages{Stored: 40, Rejected: 3, Latest: midYear, AheadUntil: midYear},
 			InfluxDB: &snapshot.InfluxDB{PendingPoints: 7, Error: "down"}, Recomputed: midYear, Loaded: midYear, MaxSilence: time.Hour},
 	}
 }
@@ -133,6 +140,15 @@ func TestKnownFigures(t *testing.T) {
 		`gridrel_transformer_gas_limit_ppm{condition="1",gas="c2h2",transformer="IBT-2"}`:            35,
 		`gridrel_messages_total{result="rejected"}`:                                                  3,
 		`gridrel_messages_total{result="duplicate"}`:                                                 0,
+		`gridrel_feeder_status_info{feeder="Bancar",status="over"}`:                                  1,
+		`gridrel_feeder_data_warnings{feeder="Bancar",kind="chatter"}`:                               2,
+		`gridrel_feeder_data_warnings{feeder="Bancar",kind="tie_left_closed"}`:                       0,
+		`gridrel_feeder_customer_interruptions_total{feeder="Bancar"}`:                               900,
+		`gridrel_area_observed_saifi{area="Tuban",period="ytd"}`:                                     9.592586,
+		`gridrel_area_saidi_limit_seconds{area="Tuban"}`:                                             7200,
+		`gridrel_system_observed_saidi_seconds{period="last_year"}`:                                  7200,
+		`gridrel_system_customers`:                                                                   11438,
+		`gridrel_web_info{url="https://grid.example"}`:                                               1,
 		`gridrel_journal_events`:                                                                     42,
 		`gridrel_mqtt_connected`:                                                                     1,
 		`gridrel_mqtt_subscribed`:                                                                    0,
@@ -160,8 +176,8 @@ func TestUnknownValuesHaveNoSeries(t *testing.T) {
 		}
 	}
 	slices.Sort(got)
-	want := []string{"feeder_customers", "feeder_customers_out", "feeder_saidi_limit_seconds", "feeder_saifi_limit",
-		"feeder_stale_devices", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_online"}
+	want := []string{"feeder_customer_interruptions_total", "feeder_customers", "feeder_customers_out", "feeder_saidi_limit_seconds", "feeder_saifi_limit",
+		"feeder_stale_devices", "feeder_trips_total", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_online"}
 	if !slices.Equal(got, want) {
 		t.Errorf("series of assets with no figures:\n got %v\nwant %v", got, want)
 	}
@@ -226,14 +242,14 @@ func TestTheManualListsEveryMetricAndTheSeriesCounts(t *testing.T) {
 	counts := map[string]int{}
 	for series := range scrape(t, s) {
 		name, labels, _ := strings.Cut(series, "{")
-		if !bytes.Contains(manual, []byte("`"+name+"`")) {
+		if !bytes.Contains(manual, []byte("`"+strings.NewReplacer("gridrel_area_", "", "gridrel_system_", "").Replace(name)+"`")) {
 			t.Errorf("docs/metrics.md lacks %s", name)
 		}
 		if !strings.Contains(labels, `device="REC-Sobontoro"`) {
 			counts[strings.Split(name, "_")[1]]++
 		}
 	}
-	for row, kind := range map[string]string{"feeder": "feeder", "monitored zone": "zone", "open device": "device", "transformer": "transformer"} {
+	for row, kind := range map[string]string{"feeder": "feeder", "area": "area", "monitored zone": "zone", "open device": "device", "transformer": "transformer"} {
 		if want := fmt.Sprintf("| %s | %d |", row, counts[kind]); !bytes.Contains(manual, []byte(want)) {
 			t.Errorf("docs/metrics.md lacks the row %q", want)
 		}
