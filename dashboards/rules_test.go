@@ -1,6 +1,7 @@
 package dashboards
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"gridrel/internal/testkit/testenv"
+	"gridrel/model/rates"
 )
 
 func TestPromtoolAcceptsTheRules(t *testing.T) {
@@ -33,21 +35,27 @@ func TestEveryAlertIsDocumentedAndShownToFireAndClear(t *testing.T) {
 	var rules struct {
 		Groups []struct {
 			Rules []struct {
-				Alert               string
+				Alert, Expr         string
 				Labels, Annotations map[string]string
 			}
 		}
 	}
 	decode(t, "prometheus/alerts.rules.yml", &rules)
-	manual := string(read(t, filepath.Join("..", "docs", "alerts.md")))
+	manual := string(read(t, filepath.Join("..", "docs", "runbook.md")))
 	cleared := clearedAlerts(t)
 	for _, group := range rules.Groups {
 		for _, r := range group.Rules {
 			if !slices.Contains([]string{"info", "warning", "critical"}, r.Labels["severity"]) || r.Annotations["summary"] == "" {
 				t.Errorf("%s lacks a severity or a summary", r.Alert)
 			}
+			if r.Annotations["description"] == "" || r.Annotations["page_url"] == "" || !strings.HasSuffix(r.Annotations["runbook_url"], "/runbook#"+r.Alert) {
+				t.Errorf("%s lacks a description, a link to its page, or one to its own runbook", r.Alert)
+			}
+			if threshold := fmt.Sprintf("* 100 > %g\n", 100*rates.RiskyChance); strings.HasSuffix(r.Alert, "AtRisk") && !strings.Contains(r.Expr, threshold) {
+				t.Errorf("%s does not fire at the chance at which the model's status is at_risk", r.Alert)
+			}
 			if !strings.Contains(manual, "\n### "+r.Alert+"\n\n**"+r.Labels["severity"]+"**") {
-				t.Errorf("docs/alerts.md has no section on %s that starts with its severity", r.Alert)
+				t.Errorf("docs/runbook.md has no section on %s that starts with its severity", r.Alert)
 			}
 			if !cleared[r.Alert] {
 				t.Errorf("no case shows %s firing and then clearing", r.Alert)
