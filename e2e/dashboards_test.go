@@ -54,9 +54,14 @@ func readDashboards(t *testing.T) (all []grafanaDashboard) {
 // panelQuery is a query with its variables filled in. It has either an expression or a statement.
 type panelQuery struct{ where, expr, statement string }
 
+type variable struct {
+	values []string
+	multi  bool
+}
+
 // variableValues picks the given value of a variable that takes one, and every value of the others.
-func variableValues(d grafanaDashboard, p *testenv.Prometheus, pick map[string]string) map[string][]string {
-	values := map[string][]string{}
+func variableValues(d grafanaDashboard, p *testenv.Prometheus, pick string) map[string]variable {
+	values := map[string]variable{}
 	for _, v := range d.Templating.List {
 		if v.Type != "query" {
 			continue
@@ -64,13 +69,13 @@ func variableValues(d grafanaDashboard, p *testenv.Prometheus, pick map[string]s
 		p.Eventually(func() error {
 			call := regexp.MustCompile(`^label_values\((.*), (\w+)\)$`).FindStringSubmatch(fillIn(v.Query, values, ""))
 			series, err := p.Query(fmt.Sprintf("group by (%s) (%s)", call[2], call[1]))
-			values[v.Name] = nil
+			picked := variable{multi: v.Multi}
 			for _, s := range series {
-				if value := s.Labels[call[2]]; v.Multi || value == pick[v.Name] {
-					values[v.Name] = append(values[v.Name], value)
+				if value := s.Labels[call[2]]; v.Multi || value == pick {
+					picked.values = append(picked.values, value)
 				}
 			}
-			if err == nil && len(values[v.Name]) == 0 {
+			if values[v.Name] = picked; err == nil && len(picked.values) == 0 {
 				err = fmt.Errorf("%s: the variable %s offers %v", d.UID, v.Name, series)
 			}
 			return err
@@ -79,35 +84,61 @@ func variableValues(d grafanaDashboard, p *testenv.Prometheus, pick map[string]s
 	return values
 }
 
-// fillIn does Grafana's part, for a time range such as "7d" or "1y".
-func fillIn(query string, values map[string][]string, span string) string {
+var (
+	variableUse    = regexp.MustCompile(`\$(\w+)|\$\{(\w+):(\w+)\}`)
+	regexSpecial   = regexp.MustCompile(`[\\^$*+?.()|[\]{}/]`)
+	startsAsNumber = regexp.MustCompile(`^[-+]?\.?\d`)
+)
+
+// fillIn does Grafana's part, faults included, for a time range such as "7d" or "1y".
+func fillIn(query string, variables map[string]variable, span string) string {
 	if years, ok := strings.CutSuffix(span, "y"); ok {
 		n, _ := strconv.Atoi(years)
 		span = fmt.Sprint(n*365, "d")
 	}
-	return os.Expand(query, func(name string) string {
-		builtIn := map[string]string{"timeFilter": "time >= now() - " + span + " AND time <= now()", "__interval": "1d", "__rate_interval": "1m"}
-		if text, ok := builtIn[name]; ok {
+	builtIn := map[string]string{"timeFilter": "time >= now() - " + span + " AND time <= now()", "__interval": "1d"}
+	return variableUse.ReplaceAllStringFunc(query, func(use string) string {
+		match := variableUse.FindStringSubmatch(use)
+		if text, ok := builtIn[match[1]]; ok {
 			return text
 		}
-		if len(values[name]) > 1 {
-			return "(" + strings.Join(values[name], "|") + ")"
+		v := variables[match[1]+match[2]]
+		var values []string
+		for _, value := range v.values {
+			values = append(values, escapeAsGrafana(value, match[3], v.multi, strings.HasPrefix(query, "SELECT")))
 		}
-		return strings.Join(values[name], "")
+		if len(values) > 1 {
+			return "(" + strings.Join(values, "|") + ")"
+		}
+		return strings.Join(values, "")
 	})
 }
 
-func panelQueries(t *testing.T, d grafanaDashboard, values map[string][]string) (queries []panelQuery) {
+func escapeAsGrafana(value, format string, multi, influxQL bool) string {
+	switch {
+	case format == "doublequote":
+		return `"` + strings.ReplaceAll(value, `"`, `\"`) + `"`
+	case format == "regex", influxQL && !startsAsNumber.MatchString(value):
+		return regexSpecial.ReplaceAllString(value, `\$0`)
+	case influxQL:
+		return value
+	case multi:
+		return regexSpecial.ReplaceAllString(value, `\\$0`)
+	}
+	return strings.NewReplacer(`\`, `\\`, `'`, `\\'`).Replace(value)
+}
+
+func panelQueries(t *testing.T, d grafanaDashboard, values map[string]variable) (queries []panelQuery) {
 	for _, panel := range d.Panels {
 		if len(panel.Targets) == 0 && panel.Type != "row" {
 			t.Errorf("%s: %s has no query", d.UID, panel.Title)
 		}
-		copies := []map[string][]string{values}
+		copies := []map[string]variable{values}
 		if panel.Repeat != "" {
 			copies = nil
-			for _, value := range values[panel.Repeat] {
+			for _, value := range values[panel.Repeat].values {
 				one := maps.Clone(values)
-				one[panel.Repeat] = []string{value}
+				one[panel.Repeat] = variable{[]string{value}, true}
 				copies = append(copies, one)
 			}
 		}
@@ -121,39 +152,62 @@ func panelQueries(t *testing.T, d grafanaDashboard, values map[string][]string) 
 	return queries
 }
 
-// startDemoWithAnOutage returns a demo in which Bancar's recloser is open, so that every panel has something to show.
-func startDemoWithAnOutage(t *testing.T, influx *testenv.InfluxDB) *testenv.Agent {
-	t.Setenv("INFLUX_TOKEN", testenv.InfluxToken)
-	demo := testenv.StartDemo(t, "--influxdb", influx.URL)
-	demo.WaitOutput("Ctrl-C")
-	sendAll(t, demo.MQTTAddr, stateWire("Bancar", "REC-Sobontoro", "open", time.Now().Add(-time.Minute)))
-	demo.WaitMetric(`gridrel_feeder_customers_out{feeder="Bancar"}`, 10972, 0)
-	return demo
+// awkwardNames each break a query that Grafana fills in carelessly. Each is a feeder and a transformer.
+var awkwardNames = []string{"150/20kV T1", "11kV North (A)", "St John's"}
+
+// startWithEverything returns an agent with two years of outages, one going on, and gas samples, so that every panel has something to show.
+func startWithEverything(t *testing.T, influx *testenv.InfluxDB) *testenv.Agent {
+	dir, now := t.TempDir(), time.Now().UTC()
+	network, log, gases := "feeder,id,type,from,to,length_km,customers\n", "feeder,device,start,end,cause\n", "transformer,time,h2,ch4,c2h2,c2h4,c2h6,co,co2\n"
+	settings := "networks: [network.csv]\nobserved_since: 2020-01-01\nschedule: '@every 2s'\nfeeders:\n"
+	var trips []wire
+	for i, name := range awkwardNames {
+		network += fmt.Sprintf("%s,S,source,,a%d,,\n%[1]s,CB,breaker,a%[2]d,b%[2]d,,\n%[1]s,L,line,b%[2]d,c%[2]d,10,\n%[1]s,P,load,c%[2]d,,,1000\n", name, i)
+		settings += fmt.Sprintf("  - {id: %q, area: North}\n", name)
+		for month := 1; month <= 24; month++ {
+			at := now.AddDate(0, -month, 0)
+			log += fmt.Sprintf("%s,CB,%s,%s,tree\n", name, at.Format(time.RFC3339), at.Add(time.Hour).Format(time.RFC3339))
+			gases += fmt.Sprintf("%s,%s,%d,30,0,20,20,%d,2000\n", name, at.Format(time.RFC3339), 300-10*month, 300+month)
+		}
+		trips = append(trips, wire{"gateway", fmt.Sprintf(`{"feeder": %q, "state": "open", "time": %q}`, name, now.Add(-10*time.Minute).Format(time.RFC3339))})
+	}
+	testenv.WriteFile(t, dir, "network.csv", network)
+	broker := testenv.StartMosquitto(t)
+	a := testenv.StartAgent(t, dir, settings+influx.Settings()+fmt.Sprintf("mqtt: {broker: %q, mappings: [{topic: gateway, fields: {feeder: feeder}, value: state, time: time, points: [{device: CB}]}]}\n", broker.URL))
+	a.WaitReady()
+	testenv.Gridrel(t, "import", "--config", a.Config, testenv.WriteFile(t, dir, "log.csv", log), testenv.WriteFile(t, dir, "gases.csv", gases))
+	sendAll(t, broker.Addr, trips...)
+	a.WaitMetric("gridrel_system_customers_out", 3000, 0)
+	return a
 }
 
 func TestEveryDashboardQueryAnswersAndCountsAHotPairOnce(t *testing.T) {
 	influx := testenv.StartInfluxDB(t)
-	demo := startDemoWithAnOutage(t, influx)
-	single := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{demo.Addr}, RuleFiles: ruleFiles()})
+	a := startWithEverything(t, influx)
+	single := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{a.Addr}, RuleFiles: ruleFiles()})
 	// One agent under two names is a hot pair whose figures agree exactly.
-	twin := strings.Replace(demo.Addr, "127.0.0.1", "[::ffff:127.0.0.1]", 1)
-	pair := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{demo.Addr, twin}, RuleFiles: ruleFiles()})
-	pair.WaitValue(`count(gridrel_feeder_customers{feeder="Bancar"})`, 2, 0)
+	twin := strings.Replace(a.Addr, "127.0.0.1", "[::ffff:127.0.0.1]", 1)
+	pair := testenv.StartPrometheus(t, testenv.PrometheusOptions{Targets: []string{a.Addr, twin}, RuleFiles: ruleFiles()})
+	pair.WaitValue(`count(gridrel_system_customers)`, 2, 0)
 
-	count := 0
+	checked := map[panelQuery]bool{}
 	for _, d := range readDashboards(t) {
-		values := variableValues(d, single, map[string]string{"feeder": "Bancar", "transformer": "IBT-2"})
-		for _, q := range panelQueries(t, d, values) {
-			count++
-			testenv.Eventually(t, func() error {
-				if err := checkQuery(q, influx, single, pair); err != nil {
-					return fmt.Errorf("%s: %s%s: %w", q.where, q.expr, q.statement, err)
+		for _, name := range awkwardNames {
+			for _, q := range panelQueries(t, d, variableValues(d, single, name)) {
+				if checked[q] {
+					continue
 				}
-				return nil
-			})
+				checked[q] = true
+				testenv.Eventually(t, func() error {
+					if err := checkQuery(q, influx, single, pair); err != nil {
+						return fmt.Errorf("%s: %s%s: %w", q.where, q.expr, q.statement, err)
+					}
+					return nil
+				})
+			}
 		}
 	}
-	t.Logf("%d queries", count)
+	t.Logf("%d queries", len(checked))
 }
 
 func checkQuery(q panelQuery, influx *testenv.InfluxDB, single, pair *testenv.Prometheus) error {

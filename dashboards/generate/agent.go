@@ -31,8 +31,8 @@ func agent() *board {
 			column{"Unknown feeders", noneIsGood, perAgent("gridrel_snapshot_unknown_feeders")},
 			column{"Last message", ago, perAgent("gridrel_last_message_timestamp_seconds") + " * 1000"},
 		).Height(7).SortBy(sortedBy("Up", false))).
-		WithPanel(promPlot("Messages", "By what became of them. The status page has the reasons for rejections.", style{unit: "suffix:/s", decimals: 2},
-			query{each + " {{result}}", "max by (instance, result) (rate(" + ofAgent("gridrel_messages_total") + "[$__rate_interval]))"})).
+		WithPanel(promPlot("Messages", "Over five minutes, by what became of them. The status page has the reasons for rejections.", style{unit: "suffix:/s", decimals: 2},
+			query{each + " {{result}}", "max by (instance, result) (rate(" + ofAgent("gridrel_messages_total") + "[5m]))"})).
 		WithPanel(timeline("Broker", "Connected, with every subscription granted.", yesIsGood).Span(12).Datasource(prometheusSource).
 			WithTarget(promTarget(0, query{each, perAgent("gridrel_mqtt_connected") + " * " + perAgent("gridrel_mqtt_subscribed")}).Range())).
 		WithPanel(promPlot("Age of the snapshot", "It falls to zero at each event and each scheduled run.", seconds,

@@ -8,24 +8,33 @@ import (
 	"github.com/grafana/grafana-foundation-sdk/go/timeseries"
 )
 
-const whereFeeder = `WHERE "feeder" =~ /^$feeder$/ AND $timeFilter`
+// Grafana escapes a plain $feeder wrongly: it mangles an apostrophe in PromQL, and in
+// InfluxQL leaves a name that starts with a digit as it is.
+const isFeeder = `feeder=${feeder:doublequote}`
+
+const whereFeeder = `WHERE "feeder" =~ /^${feeder:regex}$/ AND $timeFilter`
 
 // ofFeeder takes the name of a gauge after gridrel_feeder_, and any further matchers, each after a comma.
 func ofFeeder(name, matchers string) string {
-	return fmt.Sprintf(`max(gridrel_feeder_%s{feeder="$feeder"%s})`, name, matchers)
+	return fmt.Sprintf("max(gridrel_feeder_%s{%s%s})", name, isFeeder, matchers)
 }
 
 func perDevice(name string) string {
-	return fmt.Sprintf(`max by (device) (gridrel_%s{feeder="$feeder"})`, name)
+	return fmt.Sprintf("max by (device) (gridrel_%s{%s})", name, isFeeder)
 }
 
 func feeder() *board {
 	return newBoard("gridrel: feeder", "Where one feeder's year is heading, and why.", "now-7d").
 		WithVariable(sourceVariable("influxdb", "InfluxDB")).
 		WithVariable(labelVariable("feeder", "Feeder", "gridrel_feeder_customers")).
+		WithPanel(figure("Status", "Against the SAIFI and SAIDI limits.", status, statusRank("", "gridrel_feeder_status_info", ", "+isFeeder)).Span(8)).
+		WithPanel(namedFigure("The projection rests on", "design: design rates alone. fleet: other feeders. short_history: under a year. history: more.", count,
+			query{"{{basis}}", "topk(1, max by (basis) (gridrel_feeder_basis_info{" + isFeeder + "}))"}).TextMode(common.BigValueTextModeName).Span(8)).
+		WithPanel(figure("Data warnings", "The feeder's page says what each one is, and what mends it.", noneIsGood,
+			"max(sum without (kind) (gridrel_feeder_data_warnings{"+isFeeder+"}))").Span(8)).
 		WithPanel(figure("Chance over the SAIFI limit", "At the end of this calendar year.", chance, ofFeeder("saifi_exceedance_probability", ""))).
 		WithPanel(figure("Chance over the SAIDI limit", "At the end of this calendar year.", chance, ofFeeder("saidi_exceedance_probability", ""))).
-		WithPanel(figure("Trips left", "Further average trips that fit under both limits.", tripsLeft, `min(gridrel_feeder_trips_left{feeder="$feeder"})`)).
+		WithPanel(figure("Trips left", "Further average trips that fit under both limits.", tripsLeft, "min(gridrel_feeder_trips_left{"+isFeeder+"})")).
 		WithPanel(figure("Customers out", "Without supply now.", noneIsGood, ofFeeder("customers_out", ""))).
 		WithPanel(figure("Watched", "The part of the year in which trips would have been seen.", watched, ofFeeder("watched_ratio", ""))).
 		WithPanel(figure("Last heard", "The latest state or heartbeat.", ago, ofFeeder("last_heard_timestamp_seconds", "")+" * 1000")).

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/grafana/grafana-foundation-sdk/go/bargauge"
 	"github.com/grafana/grafana-foundation-sdk/go/common"
@@ -9,6 +10,8 @@ import (
 	"github.com/grafana/grafana-foundation-sdk/go/stat"
 	"github.com/grafana/grafana-foundation-sdk/go/statetimeline"
 	"github.com/grafana/grafana-foundation-sdk/go/timeseries"
+
+	"gridrel/model/rates"
 )
 
 const unknown = "unknown"
@@ -46,7 +49,7 @@ var (
 	ago         = style{unit: "dateTimeFromNow"}
 	noneIsGood  = style{unit: "locale", steps: steps([]string{"green", "red"}, 1)}
 	ofLimit     = style{unit: "percentunit", steps: steps(worsening, 0.8, 1)}
-	chance      = style{unit: "percentunit", steps: steps(worsening, 0.25, 0.5)}
+	chance      = style{unit: "percentunit", steps: steps(worsening, rates.RiskyChance, 0.5)}
 	reliability = style{unit: "percentunit", steps: steps(improving, 0.501, 0.7)}
 	watched     = style{unit: "percentunit", steps: steps(improving, 0.5, 0.95)}
 	tripsLeft   = style{unit: "locale", steps: steps(improving, 1, 2)}
@@ -54,9 +57,29 @@ var (
 	dgaStatus   = style{unit: "none", steps: steps(worsening, 2, 3)}
 	condition   = style{unit: "none", steps: steps([]string{"green", "yellow", "orange", "red"}, 2, 3, 4),
 		words: map[int]string{1: "K1", 2: "K2", 3: "K3", 4: "K4"}}
+	urgency = style{unit: "none", steps: steps([]string{"red", "orange", "yellow", "gray", "blue", "green"}, 2, 3, 4, 5, 6),
+		words: map[int]string{1: "Act now", 2: "Confirm", 3: "Plan work", 4: "Unknown", 5: "Watch", 6: "Normal"}}
+	status    = style{unit: "none", steps: steps([]string{"red", "orange", "yellow", "gray", "green"}, 1, 2, 3, 4), words: statusWords()}
 	yesIsGood = style{unit: "none", steps: steps([]string{"red", "green"}, 1), words: map[int]string{0: "no", 1: "yes"}}
 	yesIsBad  = style{unit: "none", steps: noneIsGood.steps, words: yesIsGood.words}
 )
+
+func statusWords() map[int]string {
+	words := map[int]string{}
+	for _, s := range rates.Statuses() {
+		words[s.Rank()] = s.Text()
+	}
+	return words
+}
+
+// statusRank turns a status_info series into the number that the style status puts into words. Of two agents' it takes the worse.
+func statusRank(by, series, matchers string) string {
+	var ranks []string
+	for _, s := range rates.Statuses() {
+		ranks = append(ranks, fmt.Sprintf(`%s{status=%q%s} * %d`, series, s, matchers, s.Rank()))
+	}
+	return fmt.Sprintf("min by (%s) (%s)", by, strings.Join(ranks, " or "))
+}
 
 func (s style) thresholds() *dashboard.ThresholdsConfigBuilder {
 	if s.steps == nil {
