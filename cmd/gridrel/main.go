@@ -79,7 +79,7 @@ func newRootCommand() *cobra.Command {
 	group("The agent",
 		newDemoCommand(), newRunCommand(), newCheckCommand(), newHealthCommand(), newReplayCommand())
 	group("The journal",
-		newImportCommand(), newReportCommand(), newEventsCommand(), newVoidCommand(), newBackupCommand(), newRestoreCommand())
+		newImportCommand(), newReportCommand(), newBacktestCommand(), newEventsCommand(), newVoidCommand(), newBackupCommand(), newRestoreCommand())
 	group("Feeders",
 		newFeederCommand(), newOutagesCommand(), newSimulateCommand(), newPrioritizeCommand(),
 		newCompareCommand(), newConvertCommand())

@@ -14,7 +14,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"gridrel/agent/snapshot"
-	"gridrel/internal/report/yearly"
+	"gridrel/internal/report/outages"
 	"gridrel/internal/testkit/testenv"
 )
 
@@ -58,7 +58,7 @@ func hasNote(notes []string, part string) bool {
 }
 
 func TestOutagesByFeederMonthAndCause(t *testing.T) {
-	r := cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--cemi", "4,3")...)
+	r := cliJSON[outages.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--cemi", "4,3")...)
 	a := r.Feeders[0]
 	wantIndex(t, "SAIFI", a.SAIFI, 0.3)
 	wantIndex(t, "SAIDI", a.SAIDIHours, 0.3)
@@ -80,40 +80,50 @@ func TestOutagesByFeederMonthAndCause(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 
-	r = cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--include-planned", "--feeder", "A")...)
+	r = cliJSON[outages.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--include-planned", "--feeder", "A")...)
 	wantIndex(t, "with planned", r.System.SAIDIHours, 4.3)
 }
 
 func TestOutagesBelongToTheLocalYearInWhichTheyBegan(t *testing.T) {
-	r := cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--timezone", "Asia/Jakarta")...)
+	r := cliJSON[outages.Report](t, outageArgs(t, outageNetwork, outageLog, "--timezone", "Asia/Jakarta")...)
 	wantIndex(t, "the latest year", r.Feeders[0].SAIDIHours, 3)
-	r = cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--timezone", "Asia/Jakarta", "--year", "2026")...)
+	r = cliJSON[outages.Report](t, outageArgs(t, outageNetwork, outageLog, "--timezone", "Asia/Jakarta", "--year", "2026")...)
 	wantIndex(t, "the new year", r.Feeders[0].SAIDIHours, 0)
 	if !hasNote(r.Notes, "no outage in 2026") {
 		t.Errorf("notes: %q", r.Notes)
 	}
 	utc := "feeder,device,start,end\nA,CB,2025-12-31T18:00:00Z,2025-12-31T19:00:00Z\n"
-	r = cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, utc, "--timezone", "Asia/Jakarta", "--year", "2026")...)
+	r = cliJSON[outages.Report](t, outageArgs(t, outageNetwork, utc, "--timezone", "Asia/Jakarta", "--year", "2026")...)
 	wantIndex(t, "January in Jakarta", r.Months[0].SAIFI, 0.25)
 }
 
-func TestOutagesOutsideTheLogsSpanAreUnknown(t *testing.T) {
-	r := cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--to", "2024-06-30")...)
-	if r.Months[5].SAIFI == nil || r.Months[6].SAIFI != nil || !hasNote(r.Notes, "A (50%)") {
-		t.Errorf("June %v, July %v, notes %q", r.Months[5].SAIFI, r.Months[6].SAIFI, r.Notes)
+func TestOutagesReportsJustThePeriodAskedFor(t *testing.T) {
+	settings := filepath.Join(t.TempDir(), "gridrel.yaml")
+	args := outageArgs(t, outageNetwork, outageLog)
+	testenv.WriteFile(t, filepath.Dir(settings), filepath.Base(settings), fmt.Sprintf("networks: [%q]\n", args[3]))
+	cliOK(t, "import", "--config", settings, args[1], "--all-feeders")
+	for _, source := range [][]string{args, {"outages", "--config", settings}} {
+		for _, period := range [][]string{{"--month", "2024-02"}, {"--from", "2024-02-01", "--to", "2024-02-29"}} {
+			r := cliJSON[outages.Report](t, slices.Concat(source, period)...)
+			wantIndex(t, "February", r.System.SAIFI, 10.0/400)
+			wantIndex(t, "the year so far", r.System.YearToDate.SAIFI, 30.0/400)
+		}
+		if r := cliJSON[outages.Report](t, append(slices.Clip(source), "--year", "2024", "--to", "2024-06-30")...); len(r.Months) != 6 || r.Period != "2024-01-01 to 2024-06-30" {
+			t.Errorf("%s has %d months", r.Period, len(r.Months))
+		}
 	}
 }
 
 func TestOutagesOfAYearThatTheLogDoesNotReachAreUnknown(t *testing.T) {
 	for _, year := range []string{"2019", "2031"} {
-		if saifi := cliJSON[yearly.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", year)...).Feeders[0].SAIFI; saifi != nil {
+		if saifi := cliJSON[outages.Report](t, outageArgs(t, outageNetwork, outageLog, "--year", year)...).Feeders[0].SAIFI; saifi != nil {
 			t.Errorf("%s: SAIFI %v", year, *saifi)
 		}
 	}
 }
 
 func TestOutagesOfBancar(t *testing.T) {
-	r := cliJSON[yearly.Report](t, "outages", testenv.Case("bancar-trips-2023.csv"), "--network", testenv.Case("bancar.csv"), "--year", "2023")
+	r := cliJSON[outages.Report](t, "outages", testenv.Case("bancar-trips-2023.csv"), "--network", testenv.Case("bancar.csv"), "--year", "2023")
 	f := r.Feeders[0]
 	wantIndex(t, "SAIFI", f.SAIFI, 27.8185)
 	wantIndex(t, "CAIFI", f.CAIFI, 29)
@@ -149,7 +159,7 @@ func majorEventExample(t *testing.T) (network, log string) {
 
 func TestOutagesWithAndWithoutMajorEventDays(t *testing.T) {
 	network, log := majorEventExample(t)
-	r := cliJSON[yearly.Report](t, outageArgs(t, network, log, "--year", "1994")...)
+	r := cliJSON[outages.Report](t, outageArgs(t, network, log, "--year", "1994")...)
 	testenv.Near(t, "T_MED", *r.TMedMinutes, 67.10, 0.005)
 	if fmt.Sprint(r.MajorEventDays) != "[1994-01-28]" {
 		t.Errorf("major event days: %v", r.MajorEventDays)
@@ -162,10 +172,10 @@ func TestOutagesFromTheJournalEqualTheLogsAndTheSnapshot(t *testing.T) {
 	settings := testenv.WriteFile(t, filepath.Dir(args[1]), "gridrel.yaml", "networks: [network.csv]\n")
 	cliOK(t, "import", "--config", settings, testenv.WriteFile(t, t.TempDir(), "log.csv", outageLog[:strings.Index(outageLog, "A,CB,2025")]))
 
-	want := cliJSON[yearly.Report](t, args...).Feeders[0]
-	r := cliJSON[yearly.Report](t, "outages", "--config", settings, "--year", "2024")
-	byID := func(id string) yearly.Feeder {
-		return r.Feeders[slices.IndexFunc(r.Feeders, func(f yearly.Feeder) bool { return f.ID == id })]
+	want := cliJSON[outages.Report](t, args...).Feeders[0]
+	r := cliJSON[outages.Report](t, "outages", "--config", settings, "--year", "2024")
+	byID := func(id string) outages.Feeder {
+		return r.Feeders[slices.IndexFunc(r.Feeders, func(f outages.Feeder) bool { return f.ID == id })]
 	}
 	wantIndex(t, "SAIDI", byID("A").SAIDIHours, *want.SAIDIHours)
 	wantIndex(t, "the system, without the feeder that nobody watched", r.System.SAIFI, *want.SAIFI)
@@ -173,7 +183,7 @@ func TestOutagesFromTheJournalEqualTheLogsAndTheSnapshot(t *testing.T) {
 		t.Errorf("%+v, notes %q", b.Indices, r.Notes)
 	}
 
-	r = cliJSON[yearly.Report](t, "outages", "--config", settings, "--at", "2024-02-01")
+	r = cliJSON[outages.Report](t, "outages", "--config", settings, "--at", "2024-02-01")
 	live := cliJSON[snapshot.Snapshot](t, "report", "--config", settings, "--at", "2024-02-01")
 	wantIndex(t, "so far", byID("A").SAIFI, 0.2)
 	wantIndex(t, "the snapshot", live.Feeder("A").ObservedYTD.SAIFI, 0.2)
@@ -220,6 +230,8 @@ func TestOutagesRefusesWhatItCannotDo(t *testing.T) {
 		{[]string{"outages", "log.csv"}, 2, "--network is required"},
 		{[]string{"outages", "--config", "c.yaml", "--timezone", "UTC"}, 2, "are the agent's"},
 		{outageArgs(t, outageNetwork, outageLog, "--year", "24"), 2, "--year 24"},
+		{outageArgs(t, outageNetwork, outageLog, "--month", "2024-13"), 2, "--month"},
+		{outageArgs(t, outageNetwork, outageLog, "--year", "2024", "--from", "2025-01-01"), 1, "leave nothing of 2024"},
 		{outageArgs(t, outageNetwork, outageLog, "--cemi", "0"), 2, "--cemi"},
 		{outageArgs(t, outageNetwork, outageLog, "--at", "2024-01-01"), 2, "--at needs --config"},
 		{outageArgs(t, outageNetwork, outageLog, "--timezone", "Mars"), 2, "--timezone"},

@@ -1,4 +1,4 @@
-package yearly
+package outages
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gridrel/internal/output/render"
+	"gridrel/model/outage"
 )
 
 const (
@@ -13,34 +14,46 @@ const (
 	noCause    = "(no cause given)"
 )
 
-// Tables lays the report out. Without full, it leaves out the tables that are empty, or too long for a terminal.
-func (r *Report) Tables(full bool) render.Report {
-	tables := []render.Table{r.byFeeder("feeders", fmt.Sprintf("Indices for %d (%s)", r.Year, r.Timezone), func(f *Figures) *Indices { return &f.Indices })}
-	if full || len(r.MajorEventDays) > 0 {
-		tables = append(tables, r.byFeeder("without-major-events", "Without major event days", func(f *Figures) *Indices { return &f.WithoutMajorEvents }))
-	}
-	if full || r.System.Planned.Outages > 0 {
-		tables = append(tables, r.byFeeder("planned", "Planned outages", func(f *Figures) *Indices { return &f.Planned }))
-	}
-	months, causes := r.indexTable("months", "By month", "Month"), r.indexTable("causes", "By cause", "Cause")
+// Tables lays out every figure, for CSV, a workbook and --table.
+func (r *Report) Tables() render.Report {
+	months, causes, areas := r.indexTable("months", "By month", "Month"), r.indexTable("causes", "By cause", "Cause"), r.indexTable("areas", "By area", "Area")
 	for i := range r.Months {
 		months.Add(r.cells(&r.Months[i].Indices, render.Text(r.Months[i].Month))...)
 	}
-	for i := range r.Causes {
-		// The causes of planned outages alone would be rows of zeros.
-		if c := &r.Causes[i]; c.Outages > 0 || c.MAIFI != nil && *c.MAIFI > 0 {
-			causes.Add(r.cells(&c.Indices, render.Text(cmp.Or(c.Cause, noCause)))...)
-		}
+	for _, c := range r.countedCauses() {
+		causes.Add(r.cells(&c.Indices, render.Text(cmp.Or(c.Cause, noCause)))...)
 	}
-	causes.TextRows = 20
-	tables = append(tables, months)
-	if full || len(causes.Rows) > 0 {
-		tables = append(tables, causes)
+	for _, a := range r.groups() {
+		areas.Add(r.cells(&a.Indices, render.Text(a.ID))...)
 	}
-	if full {
-		tables = append(tables, r.detail(), r.outages())
+	return render.Report{Notes: r.Notes, Tables: []render.Table{
+		r.feederTable(),
+		r.byFeeder("without-major-events", "Without major event days", func(f *Figures) *Indices { return &f.WithoutMajorEvents }),
+		r.byFeeder("planned", "Planned outages", func(f *Figures) *Indices { return &f.Planned }),
+		months, causes, r.detail(), r.outages("outages", "Outages and momentary events", r.Outages),
+		areas, r.energy(), r.yearTable(saifi), r.yearTable(saidi), r.worstFeeders(len(r.Feeders)), r.lateTable(), r.warningTable(), r.transformerTable(),
+	}}
+}
+
+func (r *Report) feederTable() render.Table {
+	return r.byFeeder("feeders", fmt.Sprintf("Indices for %s (%s)", r.Period, r.Timezone), func(f *Figures) *Indices { return &f.Indices })
+}
+
+// countedCauses leaves out the causes of planned outages alone, which would be rows of zeros.
+func (r *Report) countedCauses() []Cause {
+	return slices.DeleteFunc(slices.Clone(r.Causes), func(c Cause) bool { return c.Outages == 0 && (c.MAIFI == nil || *c.MAIFI == 0) })
+}
+
+func (r *Report) energy() render.Table {
+	t := render.Table{Name: "energy", Title: "Energy not supplied", Columns: []string{"Feeder", "ENS kWh", "Without major events kWh", "Planned kWh"}}
+	for _, f := range append(slices.Clip(r.Feeders), Feeder{ID: allFeeders, Total: r.System}) {
+		t.Add(render.Text(f.ID), render.Optional(f.ENSKWh, 0), render.Optional(f.WithoutMajorEvents.ENSKWh, 0), render.Optional(f.Planned.ENSKWh, 0))
 	}
-	return render.Report{Tables: tables, Notes: r.Notes}
+	return t
+}
+
+func (r *Report) lateTable() render.Table {
+	return r.outages("late", "Added or changed after the closing, and in no index", r.Late)
 }
 
 func (r *Report) indexTable(name, title string, keys ...string) render.Table {
@@ -69,7 +82,7 @@ func (r *Report) byFeeder(name, title string, pick func(*Figures) *Indices) rend
 		t.Add(r.cells(pick(&r.Feeders[i].Figures), render.Text(r.Feeders[i].ID))...)
 	}
 	if len(r.Feeders) > 1 {
-		t.Add(r.cells(pick(&r.System), render.Text(allFeeders))...)
+		t.Add(r.cells(pick(&r.System.Figures), render.Text(allFeeders))...)
 	}
 	return t
 }
@@ -93,11 +106,11 @@ func (r *Report) detail() render.Table {
 	return t
 }
 
-func (r *Report) outages() render.Table {
-	t := render.Table{Name: "outages", Title: "Outages and momentary events", Columns: []string{
+func (r *Report) outages(name, title string, outages []outage.Outage) render.Table {
+	t := render.Table{Name: name, Title: title, Columns: []string{
 		"Start", "Feeder", "Device", "Customers", "Duration s", "Customer hours", "Sustained", "Ongoing", "Planned", "Major event day", "Cause",
 	}}
-	for _, o := range r.Outages {
+	for _, o := range outages {
 		start, device := render.Time(o.Start), o.Device
 		if o.DateOnly {
 			start = render.Date(o.Start)
