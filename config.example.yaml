@@ -10,6 +10,7 @@ log: {level: info, format: text}
 http:
   listen: 127.0.0.1:9750
   # web_config_file: web.yaml   # HTTPS and log-in
+  # external_url: https://gridrel.example.org   # where users reach the pages, for links in alerts
 
 mqtt:
   listen: 127.0.0.1:1883    # the embedded broker, which runs unless `broker` is set

@@ -76,7 +76,7 @@ func appendBody(b []byte, e *event.Event) []byte {
 	}
 	number, text := int64(e.Repeats), e.Cause
 	switch e.Kind {
-	case event.Outage, event.Amendment, event.Closing:
+	case event.Outage, event.Amendment, event.Dismissal, event.Closing:
 		number = int64(e.Ordinal)
 	case event.Void:
 		number = e.Target
@@ -223,7 +223,7 @@ func (f *fields) readOther(e *event.Event) {
 		e.Until = e.Time.Add(time.Duration(f.number()))
 	}
 	switch number := f.number(); e.Kind {
-	case event.Outage, event.Amendment, event.Closing:
+	case event.Outage, event.Amendment, event.Dismissal, event.Closing:
 		e.Ordinal = int(number)
 	case event.Void:
 		e.Target = int64(number)

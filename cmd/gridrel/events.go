@@ -23,7 +23,7 @@ func newEventsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "events --config FILE",
 		Short:   "List the journal's events with their ids",
-		Long:    "List the latest entries of the journal, in the order in which they were stored. `void` takes their ids.",
+		Long:    "List the latest entries of the journal, in the order in which they were stored, with what has\namended or replaced each. `amend` and `void` take their ids.",
 		Example: "  gridrel events --config config.example.yaml --feeder Bancar --from 2023-12-01",
 		Args:    cobra.NoArgs,
 	}
@@ -31,7 +31,7 @@ func newEventsCommand() *cobra.Command {
 	f.StringVar(&feeder, "feeder", "", "only this feeder's `ID`")
 	f.StringVar(&filter.Device, "device", "", "only this device's `ID`")
 	f.StringVar(&transformer, "transformer", "", "only this transformer's `ID`")
-	f.StringVar(&kind, "kind", "", "only this `KIND`: position, outage, heartbeat, coverage, gap, gas, maintenance or void")
+	f.StringVar(&kind, "kind", "", "only this `KIND`: position, outage, heartbeat, coverage, gap, gas, maintenance,\nreplacement, retirement, void, amendment, dismissal or closing")
 	f.Var(&from, "from", "only events dated from this `TIME`")
 	f.Var(&to, "to", "only events dated up to this `TIME`, or to the end of this day")
 	f.IntVar(&filter.Limit, "limit", 100, "list at most `N`, or all for 0")
@@ -71,6 +71,17 @@ func listEntries(cmd *cobra.Command, out *outputFlags, j *journal.Journal, filte
 	}
 	slices.Reverse(entries)
 	list := fleettext.NewEvents(entries, zone)
+	var histories []event.Event
+	read := map[journal.Asset]bool{}
+	for _, e := range entries {
+		if (e.Kind == event.Outage || e.Kind == event.Position) && !read[e.Of] {
+			read[e.Of] = true
+			if histories, err = j.NumberedHistory(cmd.Context(), e.Of, histories); err != nil {
+				return err
+			}
+		}
+	}
+	list.AddTrail(histories)
 	return out.write(cmd, list, list.Report)
 }
 

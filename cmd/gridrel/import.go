@@ -12,7 +12,9 @@ import (
 
 	"gridrel/agent"
 	"gridrel/agent/journal"
+	"gridrel/cmd/gridrel/internal/correct"
 	"gridrel/internal/output/render"
+	"gridrel/model/event"
 )
 
 func newImportCommand() *cobra.Command {
@@ -48,9 +50,7 @@ func newImportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		progress := render.NewProgress(cmd.ErrOrStderr(), "storing")
-		result, err := fleet.Import(cmd.Context(), events, progress.Update)
-		progress.Done()
+		result, err := importEvents(cmd, in, fleet, events)
 		for _, path := range paths {
 			if err == nil && isSQLite(path) {
 				err = importJournal(cmd, fleet, path, &result)
@@ -62,6 +62,26 @@ func newImportCommand() *cobra.Command {
 		return printImported(cmd, result, asJSON)
 	}
 	return cmd
+}
+
+// importEvents stores what the tables hold, and says what their rows do to the outages that were there.
+func importEvents(cmd *cobra.Command, in *inputFlags, fleet *agent.Fleet, events []event.Event) (agent.Imported, error) {
+	zone, zoneErr := in.location()
+	position, err := fleet.Journal().Position(cmd.Context())
+	if err := errors.Join(zoneErr, err); err != nil {
+		return agent.Imported{}, err
+	}
+	review := correct.NewReview(events, position.LastID, in.alias)
+	progress := render.NewProgress(cmd.ErrOrStderr(), "storing")
+	result, err := fleet.Import(cmd.Context(), events, progress.Update)
+	progress.Done()
+	if err != nil {
+		return result, err
+	}
+	notes, warnings, err := review.Finish(cmd.Context(), fleet, zone)
+	printNotes(cmd, "note", notes)
+	printNotes(cmd, "warning", warnings)
+	return result, err
 }
 
 func isSQLite(path string) bool {

@@ -16,12 +16,12 @@ import (
 	"gridrel/internal/testkit/testenv"
 )
 
-func bancarConfig(t *testing.T) string {
-	return testenv.WriteFile(t, t.TempDir(), "config.yaml", fmt.Sprintf("networks: [%q]\ntimezone: Asia/Jakarta\nobserved_since: 2023-01-01\n", testenv.Case("bancar.csv")))
+func bancarConfig(t *testing.T, more ...string) string {
+	return testenv.WriteFile(t, t.TempDir(), "config.yaml", fmt.Sprintf("networks: [%q]\ntimezone: Asia/Jakarta\nobserved_since: 2023-01-01\n", testenv.Case("bancar.csv"))+strings.Join(more, "\n"))
 }
 
 func TestImportTwiceThenReportAtATime(t *testing.T) {
-	config := bancarConfig(t)
+	config := bancarConfig(t, "forecast: {method: zones}")
 	args := []string{"import", "--config", config, testenv.Case("bancar-trips-2023.csv"), testenv.Case("sengkaling.csv")}
 	if first, second := cliJSON[agent.Imported](t, args...), cliJSON[agent.Imported](t, args...); first.Stored != 42 || second.Stored != 0 || second.Duplicates != 42 {
 		t.Errorf("first %+v, second %+v", first, second)
@@ -40,7 +40,7 @@ func TestImportTwiceThenReportAtATime(t *testing.T) {
 		testenv.Near(t, at+" expected", *f.Expected.SAIFI, want.expected, 1e-6)
 		testenv.Near(t, at+" projected", *f.Projected.SAIFI, want.projected, 1e-6)
 	}
-	if text := cliOK(t, "report", "--config", config, "--at", "2023-07-01"); !strings.Contains(text, "LIMIT PASSED") || !strings.Contains(text, "IBT-2") {
+	if text := cliOK(t, "report", "--config", config, "--at", "2023-07-01"); !strings.Contains(text, "Over limit") || !strings.Contains(text, "IBT-2") {
 		t.Errorf("got\n%s", text)
 	}
 }

@@ -49,6 +49,22 @@ func readFleet(cmd *cobra.Command, configPath string, use func(*agent.Fleet) err
 		}
 		defer func() { _ = os.RemoveAll(cfg.DataDir) }() // At worst an empty journal stays among the temporary files.
 	}
+	return useFleet(cmd, cfg, use)
+}
+
+// changeFleet calls use with the networks and the journal of a settings file, which must have one.
+func changeFleet(cmd *cobra.Command, configPath string, use func(*agent.Fleet) error) error {
+	cfg, err := loadSettings(configPath)
+	if err != nil {
+		return err
+	}
+	if !journalExists(cfg) {
+		return errors.New("there is no journal at " + journalPath(cfg) + " yet")
+	}
+	return useFleet(cmd, cfg, use)
+}
+
+func useFleet(cmd *cobra.Command, cfg *config.Config, use func(*agent.Fleet) error) error {
 	fleet, err := agent.OpenFleet(cmd.Context(), cfg)
 	if err != nil {
 		return err

@@ -38,7 +38,7 @@ const (
 	// event's Asset, Device, Time and Ref. Stated says which of Cause, Planned, Until, Customers and CustomerMinutes
 	// it sets. Work is the reason. Of two that set one field, the one with the higher ID holds.
 	Amendment
-	// Dismissal hides the feeder's data warning whose id is Ref. Time is when it was dismissed, and Work why.
+	// Dismissal hides the feeder's data warning whose id is Ref. It has the warning's Device and Time, and Work is why.
 	Dismissal
 	// Closing fixes a feeder's figures from Books.From until just before Time: Books, Work. An event of that
 	// period with a higher ID came late. Voiding a Closing reopens its period.
@@ -122,7 +122,7 @@ type Event struct {
 	// The journal keeps it only on an Outage.
 	DateOnly bool
 	// Ordinal tells apart one file's date-only rows of one device and day: 0, 1, 2 and so on.
-	// It also tells an Amendment or a Closing from an earlier one with the same content.
+	// It also tells an Amendment, a Dismissal or a Closing from an earlier one with the same content.
 	Ordinal int
 
 	// Ref is the id that a log gives an outage, or the id of a dismissed warning.
