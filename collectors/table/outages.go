@@ -23,13 +23,7 @@ func (t *table) vetLog() {
 func (f *file) outages() ([]event.Event, error) {
 	var events []event.Event
 	served := f.options.customersServed()
-	// firstLines has the first row of each start on each device, and its place in events.
-	type start struct {
-		feeder, device, id string
-		unixNano           int64
-		customers          int
-	}
-	firstLines := map[start][2]int{}
+	earlier := earlierRows{}
 	err := f.each(func(r *record) {
 		e, ok := r.outage()
 		if !ok {
@@ -39,12 +33,7 @@ func (f *file) outages() ([]event.Event, error) {
 			r.warnOnce("too many "+e.Asset, "%s is more than the %d that %s has; it counts as it stands, so mend the row or the feeder's customers",
 				r.describeCell(colAffected), n, quote(e.Asset))
 		}
-		k := start{e.Asset, e.Device, e.Ref, e.Time.UnixNano(), e.Customers}
-		if first, ok := firstLines[k]; !ok {
-			firstLines[k] = [2]int{r.Line, len(events)}
-		} else if !e.DateOnly && events[first[1]].Until.Equal(e.Until) && events[first[1]].CustomerMinutes == e.CustomerMinutes {
-			r.warnOnce("repeat", "repeats the outage of row %d, and counts once; if they are two, give each an id", first[0])
-		}
+		earlier.compare(r, &e, events)
 		events = append(events, e)
 	})
 	if err != nil {
@@ -55,6 +44,51 @@ func (f *file) outages() ([]event.Event, error) {
 	events = append(events, coverage...)
 	f.warnEach(Respell(f.options.Networks, events, nil))
 	return f.coverUnnamed(events), err
+}
+
+// earlierRows finds the rows of a log that a later one may repeat: by its id, or else by its device and start.
+type earlierRows map[rowKey][]earlierRow
+
+type rowKey struct {
+	feeder, id, device string
+	unixNano           int64
+	customers          int
+}
+
+// earlierRow has a row's line, and its index among the events.
+type earlierRow struct{ line, index int }
+
+// compare warns of a row that will replace an earlier one. Logs also give one incident's id to each device that opened
+// and each step of restoration. Those rows all count, so they get ids of their own, such as "A7#2".
+func (rows earlierRows) compare(r *record, e *event.Event, events []event.Event) {
+	const idReuse = 7 * 24 * time.Hour // After this, the model takes an id for a new outage's.
+	const mostSteps = 1000
+	k := rowKey{feeder: e.Asset, id: e.Ref}
+	if e.Ref == "" {
+		if e.DateOnly {
+			return
+		}
+		k.device, k.unixNano, k.customers = e.Device, e.Time.UnixNano(), e.Customers
+	}
+	steps := 0
+	for _, row := range rows[k][max(0, len(rows[k])-mostSteps):] {
+		old := &events[row.index]
+		if old.Time.Sub(e.Time).Abs() > idReuse {
+			continue
+		}
+		sameTimes := old.Time.Equal(e.Time) && old.Until.Equal(e.Until)
+		if old.Device == e.Device && (old.Customers == e.Customers || sameTimes) {
+			r.warnOnce("repeat", "repeats the outage of row %d, so it counts once, as the later row has it; if they are two, give each its own id", row.line)
+			e.Ref = old.Ref
+			return
+		}
+		steps++
+	}
+	if steps > 0 {
+		r.warnOnce("steps", "%s is also in an earlier row, with another device or other customers and times; each row counts", r.describeCell(colOutageID))
+		e.Ref = fmt.Sprintf("%s#%d", e.Ref, steps+1)
+	}
+	rows[k] = append(rows[k], earlierRow{r.Line, len(events)})
 }
 
 // customersServed returns a function that looks up a feeder as a log spells it.
@@ -128,6 +162,9 @@ func (r *record) readCustomers(e *event.Event) bool {
 		return true
 	case stated:
 		e.SetCustomers(customers)
+		if customers == 0 {
+			r.warnOnce("nobody", "customers is 0, so the outage adds nothing to the indices; leave it blank if it is not known")
+		}
 	case r.has(colAffected) && e.Device == "" && len(r.causes) == 0 && !r.has(colDevice):
 		r.warnOnce("whole", "has no customers, so it counts for the whole feeder")
 	}

@@ -62,6 +62,24 @@ func TestLogsInFourLanguages(t *testing.T) {
 	}
 }
 
+func TestRowsThatShareAnID(t *testing.T) {
+	h := mustHistory(t, `id,feeder,device,date,start,end,customers
+A7,F,R1,2024-01-01,10:00,11:00,100
+A7,F,R1,2024-01-01,10:00,13:00,20
+A7,F,R2,2024-01-01,10:00,11:00,100
+A7,F,R1,2024-01-01,10:00,13:00,25
+A7,F,R1,2024-02-01,10:00,11:00,5
+`, Options{})
+	var ids []string
+	for _, e := range outagesOf(h) {
+		ids = append(ids, e.Ref)
+	}
+	if want := []string{"A7", "A7#2", "A7#3", "A7#2", "A7"}; !slices.Equal(ids, want) {
+		t.Errorf("ids %q, want %q", ids, want)
+	}
+	wantWarnings(t, h.Warnings, `row 3: id "A7" is also in an earlier row`, "row 5: repeats the outage of row 3")
+}
+
 func TestPlannedUnderAnyHeading(t *testing.T) {
 	h := mustHistory(t, "feeder,device,start,Natureza\nF,R,2024-01-01 10:00,Programada\nF,R,2024-01-02 10:00,Acidental\n", Options{})
 	wantEvents(t, outagesOf(h), "F R 2024-01-01 10:00:00 planned", "F R 2024-01-02 10:00:00")
@@ -81,7 +99,7 @@ MERAK,,2025-01-05 10:00,2025-01-05 11:00,10,36000
 	wantEvents(t, outagesOf(h), "Merak 2025-01-01 10:00:00 to 2025-01-01 11:00:00 n=1001", "Merak REC Desa 2025-01-02 10:00:00 to 2025-01-02 11:00:00",
 		"Merak 2025-01-04 10:00:00 to 2025-01-04 11:00:00 n=0", "Merak 2025-01-05 10:00:00 to 2025-01-05 11:00:00 n=10 min=36000")
 	wantWarnings(t, h.Warnings, `row 2: customers "1001" is more than the 1000`, `row 3: customers "-5" is negative`,
-		`row 4: customers "-5" is negative and there is no device`, `row 6: customer_minutes "36000" is more than`)
+		`row 4: customers "-5" is negative and there is no device`, "row 5: customers is 0", `row 6: customer_minutes "36000" is more than`)
 	o.Strict = true
 	_, err := ReadHistory(writeTable(t, text), o)
 	wantError(t, err, "row 3", "row 4")
