@@ -80,3 +80,21 @@ func TestEveryTimeFlagTakesTheSameForms(t *testing.T) {
 		cliOK(t, "transformer", testenv.Case("sengkaling.csv"), "--at", moment)
 	}
 }
+
+func TestALogMustMatchTheFeeders(t *testing.T) {
+	dir := t.TempDir()
+	list := testenv.WriteFile(t, dir, "feeders.csv", "feeder,customers\nMerak,100\nNuri,300\n")
+	settings := testenv.WriteFile(t, dir, "c.yaml", "networks: [feeders.csv]\naliases: [{feeder: Merak, was: MRK}]\n")
+	log := func(feeder string) string {
+		return testenv.WriteFile(t, dir, "log.csv", "feeder,start,end,customers\n"+feeder+",2024-01-01 10:00,2024-01-01 11:00,150\n")
+	}
+	mustFail(t, 1, `the log matches no feeder: it names "Elang"`, "outages", log("Elang"), "--network", list, "--all-feeders")
+	mustFail(t, 1, "the log matches no feeder", "import", "--config", settings, log("Elang"))
+	mustFail(t, 1, "the settings have no feeders", "import", "--config", testenv.WriteFile(t, dir, "none.yaml", ""), log("Merak"))
+
+	_, stderr, code := cli(t, "import", "--config", settings, log("MRK"))
+	mustContain(t, unwrapped(stderr), `row 2: customers "150" is more than the 100`, `never names 1 of the 2 feeders ("Nuri")`, "--all-feeders")
+	if _, stderr, again := cli(t, "import", "--config", settings, "--all-feeders", log("MRK")); code+again != 0 || strings.Contains(stderr, "never names") {
+		t.Errorf("exits %d and %d\n%s", code, again, stderr)
+	}
+}
