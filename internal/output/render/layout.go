@@ -43,6 +43,7 @@ func measure(headings []string, rows [][]Cell) layout {
 				c.cellWidth, c.right = max(c.cellWidth, DisplayWidth(c.cells[k])), c.right || row[i].kind == NumberCell
 			}
 		}
+		c.right = c.right || len(rows) > 0 && !slices.ContainsFunc(c.cells, func(s string) bool { return s != Unknown().String() })
 		c.width = max(c.cellWidth, DisplayWidth(c.heading))
 	}
 	return l

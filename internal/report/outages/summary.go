@@ -34,7 +34,7 @@ func (x *Indices) view() rates.View { return rates.View{SAIFI: x.SAIFI, SAIDIHou
 func (r *Report) Summary() render.Report {
 	var tables []render.Table
 	if len(r.Feeders) <= listed {
-		tables = append(tables, r.feederTable())
+		tables = append(tables, withoutUnknownColumns(r.feederTable(), "SAIFI", "SAIDI h"))
 	}
 	if len(r.Feeders) > listed || len(r.Areas) > 0 {
 		tables = append(tables, r.groupTable())
@@ -49,6 +49,20 @@ func (r *Report) Summary() render.Report {
 		notes = append(slices.Clip(notes), fmt.Sprintf("--table feeders shows all %d feeders.", len(r.Feeders)))
 	}
 	return render.Report{Tables: slices.DeleteFunc(tables, func(t render.Table) bool { return len(t.Rows) == 0 }), Notes: notes}
+}
+
+// withoutUnknownColumns drops each column that has no figure in any row, other than those to keep.
+func withoutUnknownColumns(t render.Table, keep ...string) render.Table {
+	for i, heading := range slices.Backward(slices.Clone(t.Columns)) {
+		if slices.Contains(keep, heading) || slices.ContainsFunc(t.Rows, func(row []render.Cell) bool { return row[i].Kind() != render.UnknownCell }) {
+			continue
+		}
+		t.Columns = slices.Delete(t.Columns, i, i+1)
+		for k := range t.Rows {
+			t.Rows[k] = slices.Delete(t.Rows[k], i, i+1)
+		}
+	}
+	return t
 }
 
 // groups returns the areas, and then all feeders together.
