@@ -47,10 +47,11 @@ type Agent struct {
 	journal  *journal.Journal
 	listener net.Listener
 	// broker, influx and probes are nil where the settings call for none.
-	probes net.Listener
-	broker *broker.Broker
-	influx *influx.Writer
-	intake *intake
+	probes   net.Listener
+	broker   *broker.Broker
+	influx   *influx.Writer
+	intake   *intake
+	counters counters
 
 	// loaded is the settings in force. shown trails it during a reload, until the new ones have given a snapshot.
 	loaded  atomic.Pointer[fleet.LoadedConfig]

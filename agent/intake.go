@@ -220,7 +220,7 @@ func (in *intake) noteLead(m *message, dated time.Time) {
 		return
 	}
 	if in.counts.AheadUntil.Before(m.received) {
-		in.log.Warn("an event is dated ahead, and counts only from then; check the sender's clock and the timezone setting",
+		in.log.Warn("an event is dated ahead; check the sender's clock and the timezone setting",
 			"topic", m.topic, "ahead", dated.Sub(m.received).Round(time.Minute))
 	}
 	in.counts.AheadUntil, in.counts.AheadTopic = dated, m.topic

@@ -19,6 +19,8 @@ const (
 	lagJitter, steadyFor = 10 * time.Second, 2 * time.Minute
 	// maxSenders bounds the memory that made-up names can take.
 	maxSenders = 500_000
+	// recalledEntries is how far back an asset's history is searched for its senders.
+	recalledEntries = 20_000
 )
 
 // senderClocks follows the clock of each device and monitor, and sets Lag on the events of one that has jumped.
@@ -27,8 +29,9 @@ type senderClocks struct {
 	entries       func(context.Context, journal.Filter) ([]journal.Entry, error)
 	observedSince func() time.Time
 
-	mu      sync.Mutex
-	senders map[sender]senderClock
+	mu       sync.Mutex
+	senders  map[sender]senderClock
+	recalled map[journal.Asset]bool
 }
 
 type sender struct {
@@ -47,7 +50,7 @@ type senderClock struct {
 }
 
 func newSenderClocks(entries func(context.Context, journal.Filter) ([]journal.Entry, error), observedSince func() time.Time) *senderClocks {
-	return &senderClocks{entries: entries, observedSince: observedSince, senders: map[sender]senderClock{}}
+	return &senderClocks{entries: entries, observedSince: observedSince, senders: map[sender]senderClock{}, recalled: map[journal.Asset]bool{}}
 }
 
 func (c *senderClocks) mark(ctx context.Context, events []event.Event, arrived time.Time) {
@@ -59,16 +62,17 @@ func (c *senderClocks) mark(ctx context.Context, events []event.Event, arrived t
 			continue
 		}
 		key := sender{e.Kind, e.Asset, e.Device}
-		clock, known := c.senders[key]
 		resetBy := c.resetStep(e, arrived)
-		if !known && resetBy > 0 {
-			clock = c.recall(ctx, e)
+		if resetBy > 0 {
+			c.recall(ctx, e)
 		}
+		clock := c.senders[key]
 		if clock.advance(e.Time, arrived, resetBy) {
 			e.Lag = arrived.Sub(e.Time)
 		}
 		if len(c.senders) >= maxSenders {
 			clear(c.senders)
+			clear(c.recalled)
 		}
 		c.senders[key] = clock
 	}
@@ -91,13 +95,21 @@ func (c *senderClocks) resetStep(e *event.Event, arrived time.Time) time.Duratio
 	return step
 }
 
-// recall reads the sender's last message from before this run. Without one, nothing is marked.
-func (c *senderClocks) recall(ctx context.Context, e *event.Event) senderClock {
-	last, err := c.entries(ctx, journal.Filter{Asset: journal.AssetOf(e), Device: e.Device, Kind: e.Kind, Limit: 1})
-	if err != nil || len(last) == 0 {
-		return senderClock{}
+// recall reads, once for each asset, the last messages of its senders from before this run.
+func (c *senderClocks) recall(ctx context.Context, e *event.Event) {
+	asset := journal.AssetOf(e)
+	if c.recalled[asset] {
+		return
 	}
-	return senderClock{dated: last[0].Time, arrived: last[0].Received, reset: last[0].Lag > stateReset}
+	c.recalled[asset] = true
+	entries, _ := c.entries(ctx, journal.Filter{Asset: asset, Kind: e.Kind, Limit: recalledEntries}) // Without them, nothing is marked.
+	for i := range entries {
+		last := &entries[i]
+		key := sender{e.Kind, e.Asset, last.Device}
+		if _, known := c.senders[key]; !known && showsClock(&last.Event) {
+			c.senders[key] = senderClock{dated: last.Time, arrived: last.Received, reset: last.Lag > stateReset}
+		}
+	}
 }
 
 // advance takes the sender's next message, and reports whether its clock has jumped.

@@ -26,7 +26,7 @@ func TestOnlyAClockThatJumpedIsMarked(t *testing.T) {
 		messages []message
 	}{
 		"a reset, until it is mended": {state, nil, []message{{0, 0, false}, {hour, in2000, true}, {3 * hour, in2000 + 2*hour, true}, {day, day, false}}},
-		"a reset across a restart": {state, []journal.Entry{{Event: event.Event{Time: now}, Received: now}},
+		"a reset across a restart": {state, []journal.Entry{{Event: event.Event{Kind: event.Position, Device: "R", State: event.Closed, Time: now}, Received: now}},
 			[]message{{hour, in2000, true}}},
 		"a monitor's reset":          {sample, nil, []message{{0, 0, false}, {hour, in2000, true}, {2 * hour, in2000 + day, true}}},
 		"an hour behind":             {state, nil, []message{{0, 0, false}, {day, day - hour, false}, {day + hour, day, true}}},

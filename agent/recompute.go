@@ -58,6 +58,7 @@ func (a *Agent) runEngine(ctx context.Context) error {
 
 func (a *Agent) show(f *fleet.Fleet, u engine.Update) {
 	s := u.Snapshot
+	a.counters.observe(s.Feeders)
 	before := a.shown.Swap(&shown{f, u.Basis, s})
 	if before == nil {
 		close(a.firstSnapshot)

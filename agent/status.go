@@ -9,6 +9,7 @@ import (
 
 	"gridrel/agent/journal"
 	"gridrel/agent/snapshot"
+	"gridrel/model/rates"
 )
 
 // Snapshot returns the latest snapshot, or nil before the first.
@@ -27,7 +28,7 @@ func (a *Agent) Health() (h snapshot.Health) {
 	h.Messages, writeError = a.intake.status()
 	h.JournalError = cmp.Or(h.JournalError, writeError)
 	if lead := time.Until(h.Messages.AheadUntil); lead > 0 {
-		h.Notes = append(slices.Clip(h.Notes), fmt.Sprintf("An event on %s is dated %.0f minutes from now, and is in no figure until then: "+
+		h.Notes = append(slices.Clip(h.Notes), fmt.Sprintf("An event on %s is dated %.0f minutes from now: "+
 			"check the sender's clock and the timezone setting.", h.Messages.AheadTopic, lead.Minutes()))
 	}
 	if client := a.client.Load(); client != nil {
@@ -54,6 +55,9 @@ func (a *Agent) Health() (h snapshot.Health) {
 	}
 	return h
 }
+
+// SinceStart returns the trips and customer interruptions that a feeder has gained since the agent started. They never fall.
+func (a *Agent) SinceStart(feeder string) rates.Lifetime { return a.counters.of(feeder) }
 
 // Rejects returns the latest refused messages, newest first.
 func (a *Agent) Rejects(ctx context.Context) ([]journal.Reject, error) { return a.journal.Rejects(ctx) }

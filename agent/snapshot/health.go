@@ -48,7 +48,6 @@ type Messages struct {
 	Stored, Duplicate, Rejected, Ignored int64
 	Latest                               time.Time
 	// AheadUntil is the latest time of a stored event that was dated well after its arrival, and AheadTopic its topic.
-	// Until then, the figures lack that event.
 	AheadUntil time.Time
 	AheadTopic string
 }
