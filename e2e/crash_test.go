@@ -15,23 +15,38 @@ func TestKill9LosesAndDoublesNothing(t *testing.T) {
 	for name, start := range map[string]starter{"Mosquitto": startOnMosquitto, "embedded": startEmbedded} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			killUnderLoad(t, start)
+			killUnderLoad(t, start, 50, 50, 6000)
+		})
+	}
+}
+
+// BenchmarkThousandKills fails if a message is lost or doubled in 1,000 kills on either broker.
+func BenchmarkThousandKills(b *testing.B) {
+	const kills = 1000
+	for name, start := range map[string]starter{"Mosquitto": startOnMosquitto, "embedded": startEmbedded} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportMetric(float64(killUnderLoad(b, start, kills, 10, 80)), "messages")
+			b.ReportMetric(kills, "kills")
+			b.ReportMetric(0, "ns/op")
 		})
 	}
 }
 
 type starter func(t testing.TB, dir, settings string) (a *testenv.Agent, broker string)
 
-// killUnderLoad kills the agent 50 times while a gateway publishes. Like a real one, the gateway
-// sends a message again only if the broker did not acknowledge it.
-func killUnderLoad(t *testing.T, start starter) {
-	const kills, burst, most = 50, 50, 300_000
+// killUnderLoad kills the agent while a gateway publishes bursts, up to perKill messages for each kill, and returns
+// their number. Like a real gateway, it sends a message again only if the broker did not acknowledge it.
+func killUnderLoad(t testing.TB, start starter, kills, burst, perKill int) int {
 	a, broker := start(t, t.TempDir(), rbtsSettings())
 	var stop atomic.Bool
+	var allowed atomic.Int64
 	sent := make(chan int, 1)
 	go func() {
 		n := 0
-		for ; !stop.Load() && n < most; n += burst {
+		for ; !stop.Load() && t.Context().Err() == nil; n += burst {
+			for int64(n) >= allowed.Load() && !stop.Load() && t.Context().Err() == nil {
+				time.Sleep(time.Millisecond)
+			}
 			for left := mixedWires(n, n+burst); len(left) > 0 && t.Context().Err() == nil; time.Sleep(20 * time.Millisecond) {
 				left = sendWindow(broker, left, burst)
 			}
@@ -41,6 +56,10 @@ func killUnderLoad(t *testing.T, start starter) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for kill := range kills {
 		// Most kills strike while messages flow, and the rest somewhere in the start.
+		if kill%5 != 0 {
+			a.WaitReady()
+		}
+		allowed.Add(int64(perKill))
 		if kill%5 != 0 {
 			testenv.WaitUntil(t, "new messages to be stored", func() bool {
 				stored, _ := a.Metric(`gridrel_messages_total{result="stored"}`)
@@ -65,4 +84,5 @@ func killUnderLoad(t *testing.T, start starter) {
 	if diff := cmp.Diff(reportOf(t, calm.Config), reportOf(t, a.Config)); diff != "" {
 		t.Errorf("the figures differ from an undisturbed run's:\n%.3000s", diff)
 	}
+	return total
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -85,4 +86,32 @@ func TestAReadOnlyDiskAtTheStartIsAClearError(t *testing.T) {
 		t.Fatal(err)
 	}
 	refusesToRun(t, localSettings(t, t.TempDir(), fmt.Sprintf("data_dir: %q\n", disk)), "read-only file system")
+}
+
+func TestTheAgentStartsOnAFullDisk(t *testing.T) {
+	for name, start := range map[string]starter{"Mosquitto": startOnMosquitto, "embedded": startEmbedded} {
+		for ending, end := range map[string]func(*testenv.Agent){"stop": func(a *testenv.Agent) { a.Stop() }, "kill": (*testenv.Agent).Kill} {
+			t.Run(name+" after a "+ending, func(t *testing.T) {
+				disk := smallDisk(t)
+				a, broker := start(t, t.TempDir(), rbtsSettings()+fmt.Sprintf("data_dir: %q\n", disk))
+				sendAll(t, broker, mixedWires(0, 100)...)
+				a.WaitMetric("gridrel_journal_events", 100, 0)
+				end(a)
+				filler := filepath.Join(disk, "filler")
+				if err := os.WriteFile(filler, make([]byte, 16<<20), 0o600); err == nil {
+					t.Fatal("the disk did not fill")
+				}
+				a.Restart()
+				a.WaitMetric("gridrel_journal_events", 100, 0)
+				if err := os.Remove(filler); err != nil {
+					t.Fatal(err)
+				}
+				a.WaitReady()
+				for left := mixedWires(100, 200); len(left) > 0 && a.Running(); time.Sleep(20 * time.Millisecond) {
+					left = sendWindow(broker, left, 100)
+				}
+				a.WaitMetric("gridrel_journal_events", 200, 0)
+			})
+		}
+	}
 }

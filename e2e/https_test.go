@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -157,5 +158,25 @@ func TestAClientThatStallsIsDropped(t *testing.T) {
 	}
 	if _, err := io.ReadAll(conn); errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Error("the connection was left open")
+	}
+}
+
+func TestHealthWorksBehindHTTPSAndALogIn(t *testing.T) {
+	// The path is longer than the address of a socket may be.
+	dir, certs := filepath.Join(t.TempDir(), strings.Repeat("d", 100)), testenv.NewCerts(t)
+	if err := os.Mkdir(dir, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	p, _ := startGuarded(t, dir, webUsers(t, webPassword)+fmt.Sprintf("tls_server_config: {cert_file: %q, key_file: %q}\n", certs.ServerCert, certs.ServerKey))
+	health := func(flags ...string) int {
+		return testenv.StartGridrel(t, append([]string{"health", "--config", filepath.Join(dir, "config.yaml")}, flags...)...).Wait()
+	}
+	for range 2 { // The second run finds the socket that the first one left.
+		testenv.WaitUntil(t, "the agent to be alive and ready", func() bool { return health() == 0 && health("--ready") == 0 })
+		p.Kill()
+		if health() != 1 {
+			t.Error("a dead agent passes for alive")
+		}
+		p.Restart()
 	}
 }

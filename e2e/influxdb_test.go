@@ -199,3 +199,34 @@ func TestInfluxDBBehindAPrivateCA(t *testing.T) {
 	a.Restart()
 	db.WaitValue(`SELECT h2 FROM dga`, 60.5, 0)
 }
+
+func TestInfluxDBFollowsLogsAmendmentsAndClosedBooks(t *testing.T) {
+	db, dir := testenv.StartInfluxDB(t), t.TempDir()
+	settings := fieldSettings(t, dir) + "schedule: '@every 1s'\n" + db.Settings()
+	a, broker := startEmbedded(t, dir, settings)
+	logged := func(id string, customers int) wire {
+		return wire{"gridrel/outage/F", fmt.Sprintf(`{"id":%q,"time":"2024-03-01 10:00","end":"2024-03-01 11:00","customers":%d}`, id, customers)}
+	}
+	sendAll(t, broker, logged("a", 30), logged("b", 30), logged("c", 5),
+		stateWire("F", "R1", "open", trafficStart), stateWire("F", "R1", "closed", trafficStart.Add(time.Hour)), gasWire("T", hoursAgo(1), 0))
+	const total = `SELECT sum(customers) FROM outage`
+	db.WaitValue(total, 465, 0)
+	db.WaitValue(`SELECT last(customers) FROM area WHERE area = 'North' AND status != ''`, 4000, 0)
+	db.WaitValue(`SELECT last(feeders) FROM system`, 2, 0)
+	db.WaitValue(`SELECT last(samples) FROM transformer_status WHERE urgency = 'normal'`, 1, 0)
+
+	testenv.Gridrel(t, "amend", "--config", a.Config, "3", "--customers", "10")
+	db.WaitValue(`SELECT customers FROM outage WHERE amended = true AND id = 'c'`, 10, 0)
+	testenv.Gridrel(t, "close", "--config", a.Config, "--through", "2024-12-31")
+	db.WaitValue(total+` WHERE closed = true`, 470, 0)
+
+	// Neither a late row, nor an edit of the list, nor a new name changes the closed year.
+	sendAll(t, broker, logged("late", 99))
+	a.WaitMetric("gridrel_journal_events", 7, 0)
+	a.Stop()
+	testenv.WriteFile(t, dir, "feeders.csv", "feeder,device,customers\nG,,2000\nG,R1,900\nKota Baru,,3000\n")
+	a.WriteSettings(t, settings+fmt.Sprintf("aliases: [{feeder: G, was: F}]\nmqtt: {listen: %q}\n", broker))
+	a.Restart()
+	db.WaitValue(total+` WHERE feeder = 'G'`, 470, 0)
+	db.WaitValue(total, 470, 0)
+}

@@ -68,7 +68,7 @@ func TestEachFaultInTheSettingsNamesItsKey(t *testing.T) {
 func TestAllFaultsAreListedAtOnce(t *testing.T) {
 	err := new(parseConfig(t, `{client_id: "", broker: "x://y", mappings: [{topic: a, gather: -1s}]}`)).Validate()
 	if err == nil || strings.Count(err.Error(), "\n") != 4 {
-		t.Errorf("want five faults, got:\n%v", err)
+		t.Errorf("want five errors, got:\n%v", err)
 	}
 }
 

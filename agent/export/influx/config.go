@@ -41,7 +41,7 @@ func (c *Config) SetDirectory(dir string) {
 	c.TLS.SetDirectory(dir)
 }
 
-// Validate lists every fault of the settings and of the files that they name.
+// Validate lists every error in the settings and of the files that they name.
 func (c *Config) Validate() error {
 	if !c.Enabled() {
 		if c.Token != "" || c.TokenFile != "" || c.Org != "" {

@@ -23,7 +23,7 @@ type InfluxDB struct {
 	*Process
 	// URL is the proxy's. It answers 502 while the server is down.
 	URL string
-	// Proxy is the handler at URL, for a test that wants TLS or faults before it.
+	// Proxy is the handler at URL, for a test that wants TLS or failures before it.
 	Proxy http.Handler
 
 	serverURL string
