@@ -45,6 +45,9 @@ func TestTheDemoInABrowser(t *testing.T) {
 	wantText(t, b, "#advice", "Patrol the line")
 	wantText(t, b, "#years", "outages")
 	b.Screenshot("feeder", "#diagram")
+	b.Follow(`nav a[href="outages"]`)
+	wantText(t, b, "#outages tbody tr", "ongoing")
+	b.Screenshot("outages", "#outages tbody tr:nth-child(6)")
 	b.Follow(`nav a[href="transformers"]`)
 	b.Follow("td.name a")
 	wantText(t, b, "#diagnosis", "Duval pentagon")
@@ -52,6 +55,11 @@ func TestTheDemoInABrowser(t *testing.T) {
 	b.Screenshot("transformer", "#diagnosis")
 	b.Follow(`nav a[href="feeds"]`)
 	wantText(t, b, ".health", "connected")
+
+	b.Open(a.URL)
+	b.Follow(`a[href="report"]`)
+	wantText(t, b, "main", "Hills")
+	b.Print("report")
 
 	// An opening reaches a page that is left open, and so does the agent's end.
 	b.Open(a.URL + "/feeder?id=Harbour")

@@ -132,14 +132,14 @@ func TestTheOutageFilterSendsOddNamesWhole(t *testing.T) {
 func TestSearchAsTypedAndPaging(t *testing.T) {
 	b := browser.Start(t)
 	b.Open(newAgent(t).addFleet(5000).serve().URL)
-	b.Follow("#feeders .more")
+	b.Follow("#feeders header a")
 	b.Follow("a[rel=next]")
-	if got := b.Text("td.name"); got != "F4950" {
+	if got := b.Text("td.name a"); got != "F4950" {
 		t.Errorf("page 2 starts with %s, want F4950", got)
 	}
 	b.Type("input[name=q]", "f0042")
 	b.WaitFor(`document.querySelectorAll("td.name").length == 1`)
-	if name, query := b.Text("td.name"), b.Eval("location.search"); name != "F0042" || query != "?q=f0042" {
+	if name, query := b.Text("td.name a"), b.Eval("location.search"); name != "F0042" || query != "?q=f0042" {
 		t.Errorf("the search found %s at %s", name, query)
 	}
 }

@@ -79,7 +79,6 @@ func (p *page) parseBound(query url.Values, key string, days int) (time.Time, er
 type outageRow struct {
 	outage.Outage
 	When, Length, Kind string
-	EventID            int64
 }
 
 func (c clock) outageRow(o outage.Outage) outageRow {

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"time"
 
+	"gridrel/internal/report/runbook"
 	"gridrel/model/outage"
 )
 
@@ -43,6 +44,12 @@ func (s *site) monthlyReport(r *http.Request, p *page, header http.Header, body 
 	allowOneFile(header)
 	header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="reliability-%s.html"`, text))
 	return nil
+}
+
+// serveRunbook needs no snapshot, as the alerts that lead here include those of an agent in trouble.
+func serveRunbook(w http.ResponseWriter, _ *http.Request) {
+	allowOneFile(w.Header())
+	_ = runbook.Page().Write(w) // Only a reader who has gone away makes it fail.
 }
 
 // allowOneFile sets the headers of a page that carries its own style sheet.

@@ -57,6 +57,7 @@ func routes(agent Agent, metrics http.Handler, logger *slog.Logger, now func() t
 	mux.Handle("GET /outages", s.page(s.outagesView))
 	mux.Handle("GET /outages.csv", s.file(s.outagesCSV))
 	mux.Handle("GET /report", s.file(s.monthlyReport))
+	mux.HandleFunc("GET /runbook", serveRunbook)
 	mux.Handle("GET /areas", s.page(areasView))
 	mux.Handle("GET /feeders", s.page(feedersView))
 	mux.Handle("GET /transformers", s.page(transformersView))

@@ -42,6 +42,7 @@ func TestBeforeTheFirstSnapshot(t *testing.T) {
 	a.get("api/v1/outages", 503)
 	a.get("outages.csv", 503)
 	a.get("report", 503)
+	wantInOrder(t, a.get("runbook", 200), "<style>", ` id="`)
 	for _, page := range []string{"", "feeders", "feeder?id=F1", "feeds"} {
 		wantInOrder(t, a.get(page, 200), "Starting")
 	}
