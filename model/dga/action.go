@@ -25,9 +25,9 @@ func (a Advice) Text() string {
 	case TakeCare:
 		return "Take care: look at each gas, and at whether gassing follows the load."
 	case PlanOutage:
-		return "Take great care: look at each gas, schedule an outage and tell the maker."
+		return "Take great care: look at each gas, schedule an outage and advise the manufacturer."
 	case ConsiderRemoval:
-		return "Consider taking the unit out of service, and tell the maker."
+		return "Consider taking the unit out of service, and advise the manufacturer."
 	}
 	return ""
 }

@@ -69,7 +69,7 @@ func (f Fault) kind() Fault {
 //
 // The methods name a class even for healthy oil. Show one to a person only if Significant is set.
 type Diagnosis struct {
-	// Significant says whether any gas is above K1.
+	// Significant says whether any gas is above K1, other than a trace of acetylene.
 	Significant bool `json:"significant"`
 	// Likely is the class to act on. It is NoFault unless Significant is set.
 	Likely Fault `json:"likely_fault"`
@@ -100,12 +100,8 @@ type Diagnosis struct {
 
 // Diagnose applies every method to a sample whose gases are in the given conditions.
 func Diagnose(s Gases, grades Grades) Diagnosis {
-	d := Diagnosis{
-		Significant:    grades.Worst() > K1,
-		Likely:         LikelyFault(s, grades),
-		NotMeasured:    []Gas{},
-		BelowDetection: []Gas{},
-	}
+	likely := LikelyFault(s, grades)
+	d := Diagnosis{Significant: likely != NoFault, Likely: likely, NotMeasured: []Gas{}, BelowDetection: []Gas{}}
 	if p, ok := Triangle(s); ok {
 		d.DuvalTriangle = p.Fault()
 	}
@@ -133,9 +129,19 @@ func Diagnose(s Gases, grades Grades) Diagnosis {
 	return d
 }
 
+// TraceAcetylenePPM is the level below which acetylene is a trace. Many laboratories report 1 or 2 ppm for none found.
+const TraceAcetylenePPM = 3.0
+
 // LikelyFault asks the best method that looks at the gases which are above K1: the triangle for
 // CH4, C2H4 and C2H2, and the pentagon for H2 and C2H6. Ratios of gases at normal levels are mostly noise.
+//
+// A trace of acetylene names no fault. Where hydrogen is above K1 and above ethane, what the pentagon calls stray
+// gassing is taken as partial discharge: the two overlap there, and only one of them is harmless.
 func LikelyFault(s Gases, grades Grades) Fault {
+	trace := s.has(C2H2) && s.ppm[C2H2] < TraceAcetylenePPM && grades[C2H2] <= K2
+	if trace {
+		grades[C2H2] = K1
+	}
 	switch {
 	case grades.Worst() <= K1:
 		return NoFault
@@ -146,7 +152,15 @@ func LikelyFault(s Gases, grades Grades) Fault {
 	case grades.Worst(H2, C2H6) <= K1 && grades.Worst(CO, CO2) > K1:
 		return Paper
 	default:
-		if p, ok := Pentagon(s); ok {
+		if trace {
+			s.Set(C2H2, 0)
+		}
+		p, ok := Pentagon(s)
+		hydrogenLeads := grades[H2] > K1 && s.has(H2, CH4, C2H2, C2H4, C2H6) && s.ppm[H2] > s.ppm[C2H6]
+		if hydrogenLeads && (!ok || p.Fault() == S) {
+			return PD
+		}
+		if ok {
 			return p.Fault()
 		}
 	}

@@ -47,13 +47,43 @@ func TestDiagnose(t *testing.T) {
 		"healthy":                  {[]float64{10, 20, 0, 33, 5, 1, 9}, [6]dga.Fault{"T3", "T3", "T3", "T3", "T3", "T3"}, ""},
 		"only carbon monoxide":     {[]float64{10, 20, 0, 33, 5, 900}, [6]dga.Fault{"T3", "T3", "T3", "T3", "T3", "T1"}, dga.Paper},
 		"hydrogen over noise":      {[]float64{5000, 60, 0, 16, 100, 0}, [6]dga.Fault{"T2", "PD", "PD", "", "PD", "PD"}, "PD"},
-		"hydrogen alone":           {[]float64{900, 0, 0, 0, 0, 0}, [6]dga.Fault{5: "PD"}, dga.Undetermined},
+		"hydrogen alone":           {[]float64{900, 0, 0, 0, 0, 0}, [6]dga.Fault{5: "PD"}, "PD"},
 		"hydrogen is not measured": {[]float64{-1, 200, 2, 670, 110, 50}, [6]dga.Fault{"T3"}, "T3"},
 		"ethylene is not measured": {[]float64{100, 200, 2, -1, 110, 50}, [6]dga.Fault{}, dga.Undetermined},
 	} {
 		d := diagnose(test.ppm...)
 		if classes(d) != test.want || d.Likely != test.likely || d.Significant != (test.likely != "") {
 			t.Errorf("%s: %q, likely %q, significant %v; want %q and %q", name, classes(d), d.Likely, d.Significant, test.want, test.likely)
+		}
+	}
+}
+
+func TestLikelyFaultOfDoubtfulSamples(t *testing.T) {
+	for name, test := range map[string]struct {
+		ppm  []float64
+		want dga.Fault
+	}{
+		"a trace of acetylene":       {[]float64{5, 2, 2, 2, 2, 120, 1200}, dga.NoFault},
+		"a trace beside high CO":     {[]float64{5, 2, 2.9, 2, 2, 900, 1200}, dga.Paper},
+		"a trace beside hydrogen":    {[]float64{150, 2, 2, 2, 2}, dga.PD},
+		"more than a trace":          {[]float64{5, 2, 3, 2, 2}, dga.D2},
+		"hydrogen with some ethane":  {[]float64{2000, 100, 0, 1, 60}, dga.PD},
+		"ethane with some hydrogen":  {[]float64{120, 40, 0, 5, 400}, dga.S},
+		"hydrogen, nothing measured": {[]float64{900}, dga.Undetermined},
+	} {
+		if d := diagnose(test.ppm...); d.Likely != test.want || d.Significant != (test.want != dga.NoFault) {
+			t.Errorf("%s: %q, significant %v; want %q", name, d.Likely, d.Significant, test.want)
+		}
+	}
+}
+
+func TestIsTapChanger(t *testing.T) {
+	for name, want := range map[string]bool{
+		"T1 (tap changer)": true, "T1 (tap selector B)": true, "T1-OLTC": true, "t1_ltc2": true, "LTC": true,
+		"T1": false, "ALTC": false, "LTC Road T1": false, "T1 (bushing A)": false,
+	} {
+		if dga.IsTapChanger(name) != want {
+			t.Errorf("%q: want %v", name, want)
 		}
 	}
 }

@@ -1,59 +1,121 @@
 package markov
 
 import (
-	"strings"
+	"math"
 	"time"
 
 	"gridrel/model/dga"
 	"gridrel/model/event"
+	"gridrel/model/internal/chain"
+	"gridrel/model/internal/policy"
+	"gridrel/model/internal/smooth"
 )
 
 // Assess reports on one transformer as it was at a time, whose location sets the calendar days.
 //
-// It reads the Gas and Maintenance events up to that time, in any order and with any repeats, and does not
-// look at their Asset. It fails only on invalid options, or on a concentration that dga.CheckPPM refuses.
+// It reads the Gas, Maintenance, Replacement and Retirement events up to that time, in any order and with any repeats,
+// and does not look at their Asset. It fails only on invalid options, or on a concentration that dga.CheckPPM refuses.
 func Assess(id string, events []event.Event, at time.Time, o Options) (Report, error) {
-	h, err := newHistory(events, at, o)
+	a, err := newAssessment(id, events, at, o)
 	if err != nil {
 		return Report{}, err
 	}
-	defer h.release()
-	r, _ := h.report(id)
-	return r, nil
+	defer a.history.Release()
+	return a.report, nil
 }
 
-// report also returns the clocks of each gas that has any.
-func (h *history) report(id string) (Report, [][]clock) {
-	r := Report{
-		ID: id, Urgency: dga.Unknown, Samples: len(h.samples), Limits: h.options.Limits, Estimator: h.options.Estimator,
-		Latest: h.latest(), Status: h.status(), Diagnosis: h.diagnose(),
-		NewAcetylene: h.tracks[dga.C2H2].newAcetylene(),
-		Gases:        make(map[dga.Gas]GasReport),
-	}
-	var byGas [][]clock
-	for _, g := range dga.Graded() {
-		t := h.tracks[g]
-		whole := t.fit()
-		gas := t.report(&whole)
-		r.Gases[g] = gas
-		r.Online = r.Online || t.online()
-		r.Condition, r.AlarmCondition = worse(r.Condition, gas.Condition), worse(r.AlarmCondition, gas.AlarmCondition)
-		if gas.FastGassing != nil && !isSet(r.FastGassing) {
-			r.FastGassing = gas.FastGassing
-		}
-		if g.Combustible() && len(t.points) > 0 {
-			byGas = append(byGas, t.clocks(&whole))
-		}
-	}
-	if r.Diagnosis != nil {
-		r.Fault = r.Diagnosis.Likely
-	}
-	h.schedule(&r, byGas)
-	r.Sampling = h.sampling(&r)
-	h.explain(&r)
-	r.Notes = h.notes
-	return r, byGas
+// Samples returns the oil samples in one transformer's events, in time order.
+//
+// The events may come in any order, and repeat. Parts of one instant, or within Gather of the
+// first part, are one sample with the first part's time, unless they give a gas different values.
+func Samples(events []event.Event) []dga.Sample { return smooth.Samples(events) }
+
+// assessment is a report with what it was made from.
+type assessment struct {
+	report   Report
+	options  Options
+	history  *smooth.History
+	decay    policy.Decay
+	decision policy.Decision
 }
+
+func newAssessment(id string, events []event.Event, at time.Time, o Options) (*assessment, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	limits, err := o.EffectiveLimits()
+	if err != nil {
+		return nil, err
+	}
+	settings := smooth.Settings{Limits: limits, DwellDays: o.DwellDays}
+	for _, g := range dga.Graded() {
+		settings.OwnLimits[g] = o.GasLimits[g.String()] != nil
+	}
+	h, err := smooth.New(events, at, settings)
+	if err != nil {
+		return nil, err
+	}
+	a := &assessment{options: o, history: h, report: Report{
+		ID: id, Samples: h.Received, Latest: latest(h), Limits: o.Limits, Estimator: o.Estimator,
+		SensorFailed: h.Failure != nil, ClockWrong: h.ClockWrong, TapChanger: o.isTapChanger(id),
+		Replaced: optional(h.Replaced), Retired: optional(h.Retired),
+		Gases: make(map[dga.Gas]GasReport),
+	}}
+	for _, g := range dga.Graded() {
+		a.addGas(g)
+	}
+	if !a.report.TapChanger {
+		a.diagnose()
+	}
+	a.decide()
+	a.explain()
+	return a, nil
+}
+
+func optional(t time.Time) *time.Time {
+	if t.IsZero() {
+		return nil
+	}
+	return &t
+}
+
+func latest(h *smooth.History) *Latest {
+	if h.Latest().IsZero() {
+		return nil
+	}
+	last := h.LastPPM
+	return &Latest{
+		Time: h.Latest(),
+		H2:   last(dga.H2), CH4: last(dga.CH4), C2H2: last(dga.C2H2), C2H4: last(dga.C2H4), C2H6: last(dga.C2H6),
+		CO: last(dga.CO), CO2: last(dga.CO2), O2: last(dga.O2), N2: last(dga.N2), TDCG: last(dga.TDCG),
+	}
+}
+
+func (a *assessment) addGas(g dga.Gas) {
+	r, t := &a.report, a.history.Tracks[g]
+	var gas GasReport
+	var fast *bool
+	if t.Known() {
+		gas.PPM, gas.Measured = new(t.PPM()), new(t.Measured())
+		gas.PPMPerDay, fast = t.Rate()
+	}
+	if !r.TapChanger {
+		gas.Limits, gas.FastGassing = t.Limits[g], fast
+		if t.Known() {
+			gas.Condition, gas.AlarmCondition = new(gas.Limits.Condition(t.PPM())), new(t.Alarm())
+		}
+		if t.EverMeasured() {
+			a.forecast(g, &gas)
+		}
+	}
+	r.Gases[g], r.Online = gas, r.Online || t.Online()
+	r.Condition, r.AlarmCondition = worse(r.Condition, gas.Condition), worse(r.AlarmCondition, gas.AlarmCondition)
+	if gas.FastGassing != nil && !isSet(r.FastGassing) {
+		r.FastGassing = gas.FastGassing
+	}
+}
+
+func isSet(flag *bool) bool { return flag != nil && *flag }
 
 func worse(a, b *dga.Condition) *dga.Condition {
 	if a == nil || b != nil && *b > *a {
@@ -62,96 +124,93 @@ func worse(a, b *dga.Condition) *dga.Condition {
 	return a
 }
 
-func (t *track) report(whole *chain) GasReport {
-	r := GasReport{Limits: t.bounds}
-	if len(t.points) == 0 {
-		return r
+// forecast fits a gas's chain, and fills in what follows from it.
+func (a *assessment) forecast(g dga.Gas, gas *GasReport) {
+	c := chain.Chain{MeanSojourn: a.options.Estimator == MeanSojourn}
+	a.history.Tracks[g].Stays(c.AddStay)
+	gas.Moves, gas.RatesPerDay, gas.SteadyState = c.Moves(), new(c.Generator()), new(c.SteadyState())
+	prospect := c.Prospect
+	if a.options.Estimator == Pooled {
+		prospect = new(c.Pooled(g, gas.Limits, gas.PPM)).Prospect
 	}
-	threshold := t.options.ReliabilityThreshold
-	transitions, limit := whole.transitions()
-	r.Moves, r.RatesPerDay, r.SteadyState = whole.countMoves(), new(whole.generator()), new(limit[whole.origin])
-	r.FromNormal = whole.prospect(dga.K1, &transitions, threshold)
-	if !t.known() {
-		return r
-	}
-	condition := t.bounds.Condition(t.latest.ppm)
-	r.PPM, r.Measured, r.Condition, r.AlarmCondition = new(t.latest.ppm), new(t.measured()), &condition, new(t.alarm())
-	r.FromCurrent = r.FromNormal
-	if condition != dga.K1 {
-		r.FromCurrent = whole.prospect(condition, &transitions, threshold)
-	}
-	points := t.settled()
-	if perDay, ok := rateAtEnd(points); ok {
-		r.PPMPerDay = &perDay
-		if g, ok := t.fastGate(); ok {
-			r.FastGassing = new(g.onset(points) >= 0)
+	from := func(c dga.Condition) *Prospect {
+		p := prospect(c, a.options.ReliabilityThreshold)
+		i := &p.ReliabilityInterval
+		return &Prospect{
+			Reliability: p.Reliability, ReliabilityInterval: ByHorizon[Interval]{i[0], i[1], i[2], i[3]},
+			Availability: p.Availability, ReachesK4: p.ReachesK4,
+			DaysToThreshold: p.DaysToThreshold, DaysToThresholdInterval: p.DaysToThresholdInterval,
+			Assumed: p.Assumed, ReachesK4Assumed: p.ReachesK4Assumed,
 		}
 	}
-	return r
-}
-
-func (h *history) latest() *Latest {
-	if len(h.samples) == 0 {
-		return nil
-	}
-	last := func(g dga.Gas) *float64 {
-		if t := h.tracks[g]; t != nil {
-			if !t.known() {
-				return nil
-			}
-			return new(t.latest.ppm)
-		}
-		for i := len(h.samples) - 1; i >= h.current(); i-- {
-			if ppm, ok := h.samples[i].Gases.PPM(g); ok {
-				return new(ppm)
-			}
-		}
-		return nil
-	}
-	return &Latest{
-		Time: h.samples[len(h.samples)-1].Time,
-		H2:   last(dga.H2), CH4: last(dga.CH4), C2H2: last(dga.C2H2), C2H4: last(dga.C2H4), C2H6: last(dga.C2H6),
-		CO: last(dga.CO), CO2: last(dga.CO2), O2: last(dga.O2), N2: last(dga.N2), TDCG: last(dga.TDCG),
+	gas.FromNormal = from(dga.K1)
+	switch {
+	case gas.Condition == nil:
+	case *gas.Condition == dga.K1:
+		gas.FromCurrent = gas.FromNormal
+	default:
+		gas.FromCurrent = from(*gas.Condition)
 	}
 }
 
-// explain adds the notes that a reader needs to judge the figures.
-func (h *history) explain(r *Report) {
-	about := func(format string, applies func(*track) bool) {
-		var names []string
-		for _, g := range dga.Graded() {
-			if applies(h.tracks[g]) {
-				names = append(names, g.Formula())
-			}
+func (a *assessment) diagnose() {
+	r, h := &a.report, a.history
+	r.Status, r.NewAcetylene = h.Status(a.options.Commissioned), h.Tracks[dga.C2H2].NewAcetylene()
+	if s, grades, ok := h.Diagnosed(); ok {
+		r.Diagnosis = &Diagnosis{s.Time, dga.Diagnose(s.Gases, grades)}
+		r.Fault = r.Diagnosis.Likely
+	}
+}
+
+// hazard returns the constant rate that takes a known gas to the threshold when its chain does.
+// For the pooled estimator that is the rate itself.
+func (a *assessment) hazard(gas GasReport) policy.Hazard {
+	perDay := func(days float64) float64 {
+		if *gas.AlarmCondition == dga.K4 {
+			return math.Inf(1)
 		}
-		if len(names) > 0 {
-			h.note(format, strings.Join(names, ", "))
+		return -math.Log(a.options.ReliabilityThreshold) / days
+	}
+	p := gas.FromCurrent
+	return policy.Hazard{Since: *gas.Measured, PerDay: policy.Range[float64]{
+		Estimate: perDay(p.DaysToThreshold), Low: perDay(p.DaysToThresholdInterval[1]), High: perDay(p.DaysToThresholdInterval[0]),
+	}}
+}
+
+// decide fills in the urgency, the dates and the reliability now.
+func (a *assessment) decide() {
+	r, h, m := &a.report, a.history, &a.report.Maintenance
+	if n := len(h.Work); n > 0 {
+		m.Last, m.LastWork = new(h.Work[n-1].Time), h.Work[n-1].Description
+	}
+	if r.Retired != nil {
+		r.Urgency, m.Reason = dga.Retired, "The unit was retired on "+r.Retired.Format(time.DateOnly)+"."
+		return
+	}
+	for _, g := range policy.FaultGases {
+		if gas := r.Gases[g]; gas.FromCurrent != nil {
+			a.decay = append(a.decay, a.hazard(gas))
 		}
 	}
-	about("never measured, so not in the condition or the date: %s", func(t *track) bool { return len(t.points) == 0 })
-	about("unknown since the oil was reset: %s", func(t *track) bool { return len(t.points) > 0 && !t.known() })
-	about("not in the latest samples, so kept at an older value: %s", func(t *track) bool {
-		return t.known() && h.days[len(h.days)-1]-h.days[t.latest.sample] > monitorGapDays
-	})
-	about("the alarm holds a worse condition than the latest reading, until the dwell is over: %s", func(t *track) bool {
-		return t.known() && t.alarm() > t.bounds.Condition(t.latest.ppm)
-	})
-	about("the last laboratory sample was in a worse condition than the monitor shows, so check the monitor: %s", (*track).contradicted)
-	about("reliability uses an assumed rate, as no move to a worse condition was seen: %s", func(t *track) bool {
-		g := r.Gases[t.gas]
-		return g.FromNormal != nil && g.FromNormal.Assumed || g.FromCurrent != nil && g.FromCurrent.Assumed
-	})
-	about("graded by this unit's own limits: %s", func(t *track) bool { return h.options.GasLimits[t.gas.String()] != nil })
-	if c := h.tracks[dga.CO2].alarm(); c > dga.K1 {
-		h.note("CO2 is in condition %d, but it does not burn and sets no maintenance date", c)
+	unit := policy.Unit{History: h, Fault: r.Fault, Decay: a.decay, Threshold: a.options.ReliabilityThreshold, MaxIntervalDays: a.options.MaxIntervalDays}
+	if r.TapChanger {
+		a.decision = unit.DecideTapChanger()
+	} else {
+		a.decision = unit.Decide()
 	}
-	if r.Online {
-		h.note("read by an online monitor: the chains use daily medians, and a dwell of %d days", h.options.DwellDays)
+	d := &a.decision
+	r.Urgency, r.Severity, m.Reason, m.Gas = d.Urgency, d.Severity, d.Reason, d.Gas
+	if d.Gas != nil {
+		m.Moves = r.Gases[*d.Gas].Moves
 	}
-	for i := len(h.days) - 1; i > 0; i-- {
-		if h.days[i] == h.days[i-1] {
-			h.note("where samples share an instant, the higher value of each gas counts (last on %s)", formatDate(h.samples[i].Time))
-			break
-		}
+	if !d.Due.IsZero() {
+		m.Due, m.DueInterval, m.Overdue = new(d.Due), new(d.DueInterval), !h.At.Before(d.Due)
+	}
+	if d.Sampling != nil {
+		r.Sampling = new(Sampling(*d.Sampling))
+	}
+	if len(a.decay) > 0 {
+		now := a.decay.At(h.At)
+		r.ReliabilityNow, r.ReliabilityNowInterval = new(now.Estimate), &Interval{now.Low, now.High}
 	}
 }

@@ -19,7 +19,7 @@ import (
 )
 
 func TestASingleSample(t *testing.T) {
-	r := assess(t, []event.Event{sample(0, ppm{dga.CO: 400})}, day(0))
+	r := assess(t, []event.Event{sample(0, ppm{dga.CO: 400})}, day(0), exposure)
 	co := r.Gases[dga.CO]
 	is(t, "steady state", co.SteadyState, [4]float64{0, 1, 0, 0})
 	is(t, "rates", co.RatesPerDay, [4][4]float64{})
@@ -111,6 +111,7 @@ func TestStatusFromSamples(t *testing.T) {
 		"sealed":                         {sealed(series(0, 180, dga.CH4, 60)), 0, 1},
 		"sealed and young":               {sealed(series(0, 180, dga.CH4, 60)), 2020, 2},
 		"a rise between two samples":     {series(0, 180, dga.CH4, 5, 16), 0, 2},
+		"a refuted high sample":          {append(series(0, 360, dga.H2, 10, 150), sample(374, nil)), 0, 1},
 		"a rate over a year":             {series(0, 180, dga.CH4, 5, 7, 9), 0, 3},
 		"a rate over too short a span":   {series(0, 30, dga.CH4, 5, 7, 9), 0, 1},
 		"a rate over too long a span":    {series(0, 400, dga.CH4, 5, 10, 15), 0, 1},
@@ -122,6 +123,22 @@ func TestStatusFromSamples(t *testing.T) {
 		if s.Level != test.want {
 			t.Errorf("%s: status %d %q, want %d", name, s.Level, s.Reasons, test.want)
 		}
+	}
+}
+
+func TestSteadyStateStartsFromK1OrTheFirstCondition(t *testing.T) {
+	steady := func(events ...[]event.Event) *[4]float64 {
+		var all []event.Event
+		for i, e := range events {
+			all = append(append(all, e...), work(float64(i)*1000+999, true))
+		}
+		return assess(t, all, day(9000)).Gases[dga.H2].SteadyState
+	}
+	is(t, "never in K1", steady(series(0, 100, dga.H2, 200, 800)), [4]float64{0, 0, 1, 0})
+	is(t, "in K1 only after a reset", steady(series(0, 100, dga.H2, 200, 800), series(1000, 100, dga.H2, 10)), [4]float64{1, 0, 0, 0})
+	split := steady(series(0, 100, dga.H2, 10, 200), series(1000, 100, dga.H2, 10, 2000))
+	for i, want := range []float64{0, 0.5, 0, 0.5} {
+		testenv.Near(t, "share of two absorbing conditions", split[i], want, 1e-9)
 	}
 }
 
@@ -138,7 +155,7 @@ func TestBadInputIsAnError(t *testing.T) {
 	}
 	want := []string{"limits", "gas_limits.h2", "gas_limits", "estimator", "dwell_days", "reliability_threshold", "max_interval_days", "commissioned"}
 	if !slices.Equal(keys, want) {
-		t.Errorf("faults:\n%v\nwant the keys %v", err, want)
+		t.Errorf("errors:\n%v\nwant the keys %v", err, want)
 	}
 }
 
@@ -149,7 +166,9 @@ func anyHistory(t *rapid.T) []event.Event {
 	for range rapid.IntRange(0, 60).Draw(t, "events") {
 		n += rapid.SampledFrom([]float64{0, 2.0 / secondsPerDay, 1.0 / 3, 1, 1, 1, 30, 2000}).Draw(t, "gap")
 		if rapid.IntRange(0, 11).Draw(t, "kind") == 11 {
-			events = append(events, work(n, rapid.Bool().Draw(t, "resets")))
+			e := work(n, rapid.Bool().Draw(t, "resets"))
+			e.Kind = rapid.SampledFrom([]event.Kind{event.Maintenance, event.Maintenance, event.Replacement}).Draw(t, "record")
+			events = append(events, e)
 			continue
 		}
 		e := from(dga.Source(rapid.IntRange(0, 2).Draw(t, "source")), part(n, nil))
@@ -209,7 +228,7 @@ func detailText(t *rapid.T, d *Detail) string {
 func TestEveryFigureIsSound(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		o := DefaultOptions()
-		o.Estimator = rapid.SampledFrom([]Estimator{Exposure, MeanSojourn}).Draw(t, "estimator")
+		o.Estimator = rapid.SampledFrom([]Estimator{Pooled, Exposure, MeanSojourn}).Draw(t, "estimator")
 		d, err := Describe("T", anyHistory(t), day(rapid.SampledFrom([]float64{3, 100, 5000}).Draw(t, "at")), o)
 		if err != nil {
 			t.Fatal(err)
@@ -232,11 +251,11 @@ func TestEveryFigureIsSound(t *testing.T) {
 		if d.ReliabilityNow != nil {
 			ordered("reliability now", 0, d.ReliabilityNowInterval[0], *d.ReliabilityNow, d.ReliabilityNowInterval[1], 1)
 		}
-		if (d.Curve == nil) != (d.ReliabilityNow == nil) || (d.Fault != dga.NoFault) != (d.AlarmCondition != nil && *d.AlarmCondition > dga.K1) {
+		if (d.Curve == nil) != (d.ReliabilityNow == nil) || d.Fault != dga.NoFault && *d.AlarmCondition == dga.K1 {
 			t.Fatalf("curve %v, fault %q", d.Curve, d.Fault)
 		}
-		if c := d.DueCurve; c != nil && c.Gas != *d.Maintenance.Gas && !strings.HasSuffix(d.Maintenance.Reason, c.Gas.Formula()+" fell due first") {
-			t.Fatalf("the curve is of %s, and the reason is %q", c.Gas, d.Maintenance.Reason)
+		if m := d.Maintenance; d.Urgency.Rank() > dga.Normal.Rank() || d.Urgency == dga.Act && !m.Overdue || !strings.ContainsAny(m.Reason[len(m.Reason)-1:], ".?") {
+			t.Fatalf("urgency %q, %+v", d.Urgency, m)
 		}
 		for _, g := range d.Gases {
 			if s := g.SteadyState; s != nil {
@@ -252,7 +271,7 @@ func TestEveryFigureIsSound(t *testing.T) {
 	})
 }
 
-func TestLaterSamplesNeverPostponeAGasThatStaysOutOfK1(t *testing.T) {
+func TestLaterSamplesNeverPostponeWorkOnAGasThatStaysHigh(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		every := rapid.SampledFrom([]float64{0.25, 1, 7, 45}).Draw(t, "every")
 		var events []event.Event
@@ -264,7 +283,9 @@ func TestLaterSamplesNeverPostponeAGasThatStaysOutOfK1(t *testing.T) {
 		before := assess(t, events, events[1].Time)
 		for _, e := range events[2:] {
 			r := assess(t, events, e.Time)
-			if *before.AlarmCondition > dga.K1 && *r.AlarmCondition > dga.K1 && r.Maintenance.Due.After(*before.Maintenance.Due) {
+			// A rise makes work due at once. Once it has levelled off, the interval of its condition holds again.
+			steady := before.Urgency == dga.Plan && *r.AlarmCondition >= *before.AlarmCondition
+			if steady && r.Maintenance.Due.After(*before.Maintenance.Due) {
 				t.Fatalf("at %v, due moved from %v (%s) to %v (%s)", e.Time, before.Maintenance.Due, before.Maintenance.Reason, r.Maintenance.Due, r.Maintenance.Reason)
 			}
 			before = r

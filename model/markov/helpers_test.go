@@ -10,7 +10,13 @@ import (
 
 var epoch = time.Date(2024, 1, 1, 8, 0, 0, 0, time.UTC)
 
-func day(n float64) time.Time { return addDays(epoch, n) }
+const secondsPerDay = 24 * 60 * 60
+
+func day(n float64) time.Time { return time.Unix(epoch.Unix()+int64(n*secondsPerDay), 0).UTC() }
+
+func dayOf(t time.Time) float64 { return float64(t.Unix()) / secondsPerDay }
+
+func exposure(o *Options) { o.Estimator = Exposure }
 
 type ppm map[dga.Gas]float64
 
@@ -41,11 +47,11 @@ func series(first, every float64, g dga.Gas, values ...float64) []event.Event {
 	return events
 }
 
-// daily has a monitor's readings of one gas, from day 0.
+// daily has a monitor's readings of one gas, from day 0. Its CO2 wavers, or it would be frozen.
 func daily(days int, g dga.Gas, value func(day int) float64) []event.Event {
 	events := make([]event.Event, days)
 	for i := range events {
-		events[i] = sample(float64(i), ppm{g: value(i)})
+		events[i] = sample(float64(i), ppm{dga.CO2: float64(900 + i%2), g: value(i)})
 	}
 	return events
 }
@@ -87,9 +93,16 @@ func is[T comparable](t *testing.T, what string, got *T, want T) {
 	}
 }
 
-func isDue(t *testing.T, r Report, want float64, gas dga.Gas) {
+func isDue(t *testing.T, r Report, urgency dga.Urgency, want float64) {
 	t.Helper()
-	if m := r.Maintenance; m.Due == nil || m.Due.Sub(day(want)).Abs() > time.Minute || *m.Gas != gas {
-		t.Errorf("due %v (%s), want %v for %s", m.Due, m.Reason, day(want), gas)
+	if m := r.Maintenance; r.Urgency != urgency || m.Due == nil || m.Due.Sub(day(want)).Abs() > time.Minute {
+		t.Errorf("%s, due %v (%s); want %s, due %v", r.Urgency, m.Due, m.Reason, urgency, day(want))
+	}
+}
+
+func hasReason(t *testing.T, r Report, want string) {
+	t.Helper()
+	if r.Maintenance.Reason != want {
+		t.Errorf("reason = %q, want %q", r.Maintenance.Reason, want)
 	}
 }

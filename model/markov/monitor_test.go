@@ -31,7 +31,7 @@ func TestADipInAMonitorsReadingsClearsNothing(t *testing.T) {
 	for _, n := range []float64{29, 30, 31, 45} {
 		r := assess(t, events, day(n))
 		is(t, "alarm", r.AlarmCondition, dga.K4)
-		isDue(t, r, 0, dga.C2H2)
+		isDue(t, r, dga.Plan, 0)
 		is(t, "fast gassing", r.FastGassing, false)
 		is(t, "new acetylene", r.NewAcetylene, false)
 		if r.Fault != dga.D1 || r.Gases[dga.C2H2].Moves != 0 || r.Status.Level != 3 {
@@ -42,7 +42,7 @@ func TestADipInAMonitorsReadingsClearsNothing(t *testing.T) {
 }
 
 func TestANewMonitorIsOneFromItsFirstReading(t *testing.T) {
-	for readings := 1; readings < monitorRun; readings++ {
+	for readings := 1; readings < 8; readings++ {
 		events := series(-540, 90, dga.C2H2, 0, 0, 0, 0, 0, 0)
 		for _, e := range daily(readings+1, dga.C2H2, excursion(80, 0, readings, readings+1)) {
 			events = append(events, from(dga.Online, e))
@@ -51,7 +51,7 @@ func TestANewMonitorIsOneFromItsFirstReading(t *testing.T) {
 		is(t, "condition", r.Condition, dga.K1)
 		is(t, "alarm", r.AlarmCondition, dga.K4)
 		is(t, "online", &r.Online, true)
-		isDue(t, r, 0, dga.C2H2)
+		isDue(t, r, dga.Act, 0)
 	}
 }
 
@@ -189,4 +189,85 @@ func TestNewAcetylene(t *testing.T) {
 			t.Errorf("%v every %g days: want %v", test.values, test.every, test.want)
 		}
 	}
+}
+
+func TestAFrozenMonitorIsAFailedSensor(t *testing.T) {
+	events := daily(60, dga.H2, func(int) float64 { return 10 })
+	for n := 60.0; n < 360; n++ {
+		events = append(events, sample(n, ppm{dga.H2: 11}))
+	}
+	if r := assess(t, events, day(70)); r.SensorFailed || r.Urgency != dga.Normal {
+		t.Errorf("after 10 days: failed %v, %s", r.SensorFailed, r.Urgency)
+	}
+	r := assess(t, events, day(359))
+	hasReason(t, r, "The monitor has been frozen since 2024-03-02.")
+	if !r.SensorFailed || r.Urgency != dga.Unknown || !r.Latest.Time.Equal(day(60)) || r.Sampling.ByMonitor || r.Sampling.Next.After(day(61)) || r.Samples != 360 {
+		t.Errorf("%+v, sampling %+v", r, r.Sampling)
+	}
+
+	// The frozen readings do not drown what a laboratory finds.
+	r = assess(t, append(slices.Clone(events), from(dga.Lab, sample(300.5, ppm{dga.C2H2: 60}))), day(359))
+	if !r.SensorFailed || r.Urgency != dga.Act || *r.AlarmCondition != dga.K4 {
+		t.Errorf("with a laboratory's sample: failed %v, %s", r.SensorFailed, r.Urgency)
+	}
+	for name, next := range map[string]event.Event{"mended": sample(360, nil), "taken off": from(dga.Lab, sample(400, nil))} {
+		if r := assess(t, append(slices.Clone(events), next), day(400)); r.SensorFailed || r.Urgency != dga.Normal {
+			t.Errorf("%s: failed %v, %s", name, r.SensorFailed, r.Urgency)
+		}
+	}
+	if assess(t, series(0, 30, dga.H2, slices.Repeat([]float64{10}, 40)...), day(1200)).SensorFailed {
+		t.Error("a laboratory's equal results are a failed sensor")
+	}
+}
+
+func TestAMonitorThatReadsZerosHoldsItsAlarm(t *testing.T) {
+	for name, zeros := range map[string]ppm{
+		"seven gases": {dga.H2: 0, dga.CH4: 0, dga.C2H2: 0, dga.C2H4: 0, dga.C2H6: 0, dga.CO: 0, dga.CO2: 0},
+		"hydrogen":    {dga.H2: 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			events := daily(60, dga.H2, func(int) float64 { return 900 })
+			for n := 60.0; n < 100; n++ {
+				events = append(events, part(n, zeros))
+			}
+			isDue(t, assess(t, events, day(60)), dga.Plan, 30)
+			r := assess(t, events, day(99))
+			isDue(t, r, dga.Unknown, 30)
+			is(t, "alarm", r.AlarmCondition, dga.K3)
+			if want := "The monitor has read only zeros since 2024-03-01; when last known, hydrogen has been high"; !r.SensorFailed || !strings.HasPrefix(r.Maintenance.Reason, want) {
+				t.Errorf("failed %v: %s", r.SensorFailed, r.Maintenance.Reason)
+			}
+			// Coming back from the zeros is no rise.
+			isDue(t, assess(t, append(events, sample(100, ppm{dga.H2: 900})), day(100)), dga.Plan, 30)
+		})
+	}
+	var clean []event.Event
+	for n := range 200 {
+		clean = append(clean, part(float64(n), ppm{dga.H2: 0}))
+	}
+	if assess(t, clean, day(200)).SensorFailed {
+		t.Error("a hydrogen monitor in clean oil is a failed sensor")
+	}
+}
+
+func TestAMonitorsFallFromHighNeedsConfirming(t *testing.T) {
+	events := daily(120, dga.C2H2, excursion(0, 80, 0, 60))
+	for n, want := range map[float64]dga.Urgency{62: dga.Plan, 70: dga.Confirm, 119: dga.Normal} {
+		is(t, "urgency", new(assess(t, events, day(n)).Urgency), want)
+	}
+	is(t, "after a spike", new(assess(t, daily(120, dga.C2H2, excursion(0, 80, 59, 60)), day(70)).Urgency), dga.Normal)
+}
+
+func TestASampleFromAClockThatFellBackStillRaisesTheAlarm(t *testing.T) {
+	late := sample(60, ppm{dga.C2H2: 80})
+	late.Time = time.Date(2000, 1, 1, 0, 5, 0, 0, time.UTC)
+	late.Lag = day(60).Sub(late.Time)
+	events := append(daily(60, dga.H2, func(int) float64 { return 10 }), late)
+	r := assess(t, events, day(60))
+	isDue(t, r, dga.Act, 60)
+	if !r.ClockWrong || !hasNote(r, "dated by their arrival") || assess(t, append(events, sample(61, nil)), day(61)).ClockWrong {
+		t.Errorf("clock wrong %v, notes %q", r.ClockWrong, r.Notes)
+	}
+	events[60].Lag = 0 // Old history, sent on purpose.
+	is(t, "urgency", new(assess(t, events, day(60)).Urgency), dga.Normal)
 }

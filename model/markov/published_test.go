@@ -49,7 +49,7 @@ func TestSengkaling(t *testing.T) {
 			testenv.Near(t, "days to threshold", tdcg.FromNormal.DaysToThreshold, 180.2, 0.05)
 			nearAll("steady state", *tdcg.SteadyState, [4]float64{0.4732, 0.4438, 0.0830, 0})
 
-			r = assess(t, events, epoch, edition1991)
+			r = assess(t, events, epoch, edition1991, exposure)
 			nearAll("TDCG's R by exposure", r.Gases[dga.TDCG].FromNormal.Reliability, tdcg.FromNormal.Reliability)
 			nearAll("steady state by exposure", *r.Gases[dga.TDCG].SteadyState, [4]float64{0.1912, 0.6246, 0.1842, 0})
 			testenv.Near(t, "H2's R(365) by exposure", r.Gases[dga.H2].FromNormal.Reliability[3], 0.7354, 5e-5)
@@ -83,46 +83,26 @@ func TestRealMonitorSeries(t *testing.T) {
 	}
 }
 
-// changes counts how often each thing that a person is told changes in a replay.
-type changes struct {
-	// The six alerts, of which each firing and each clearing counts.
-	Condition3, Condition4, DueSoon, Overdue, FastGassing, NewAcetylene int
-	// DueJumps counts the days on which the date moved by more than 30 days.
-	DueJumps, Fault, Status int
-}
-
 // replay assesses a series at the end of each day.
-func replay(t *testing.T, events []event.Event) changes {
-	var c changes
-	last := map[*int]any{}
-	watch := func(count *int, state any) {
-		if before, ok := last[count]; ok && before != state {
-			*count++
-		}
-		last[count] = state
-	}
-	var due time.Time
+func replay(t *testing.T, events []event.Event) (days, overdue, urgencyChanges int) {
+	var last dga.Urgency
 	at := events[0].Time.Truncate(24 * time.Hour).Add(-time.Second)
-	for n := 0; n < len(events); {
+	for n := 0; n < len(events); days++ {
 		for at = at.AddDate(0, 0, 1); n < len(events) && !events[n].Time.After(at); {
 			n++
 		}
 		r := assess(t, events[:n], at)
-		m := r.Maintenance
-		watch(&c.Condition3, *r.AlarmCondition == dga.K3)
-		watch(&c.Condition4, *r.AlarmCondition == dga.K4)
-		watch(&c.DueSoon, !m.Overdue && !m.Due.After(at.AddDate(0, 0, 30)))
-		watch(&c.Overdue, m.Overdue)
-		watch(&c.FastGassing, isSet(r.FastGassing))
-		watch(&c.NewAcetylene, isSet(r.NewAcetylene))
-		watch(&c.Fault, r.Fault)
-		watch(&c.Status, r.Status.Level)
-		if !due.IsZero() && m.Due.Sub(due).Abs() > 30*24*time.Hour {
-			c.DueJumps++
+		if r.Maintenance.Overdue {
+			overdue++
 		}
-		due = *m.Due
+		if days > 0 && r.Urgency != last {
+			urgencyChanges++
+		}
+		if last = r.Urgency; r.SensorFailed || r.Urgency == dga.Act {
+			t.Errorf("%v: %s", at, r.Maintenance.Reason)
+		}
 	}
-	return c
+	return days, overdue, urgencyChanges
 }
 
 // swapDayAndMonth exchanges the two in every date that allows it. Two of the files
@@ -137,29 +117,49 @@ func swapDayAndMonth(events []event.Event) {
 	slices.SortStableFunc(events, byTime)
 }
 
-// The figures are those of docs/maintenance.md.
-func TestReplayOfRealMonitorsIsSteady(t *testing.T) {
-	for _, test := range []struct {
-		file    string
-		swapped bool
-		want    changes
-	}{
-		{"U5A.csv", false, changes{1, 0, 2, 1, 0, 0, 1, 1, 2}},
-		{"transformer_C_part_2.csv", false, changes{0, 0, 4, 2, 2, 0, 9, 24, 15}},
-		{"transformer_F_part_4.csv", false, changes{2, 2, 5, 2, 4, 0, 18, 17, 5}},
-		{"transformer_H.csv", false, changes{2, 8, 0, 8, 2, 0, 9, 11, 0}},
-		{"transformer_F_part_4.csv", true, changes{2, 1, 2, 2, 0, 0, 2, 4, 7}},
-		{"transformer_H.csv", true, changes{2, 6, 0, 6, 6, 0, 8, 10, 2}},
-	} {
-		t.Run(fmt.Sprintf("%s swapped=%v", test.file, test.swapped), func(t *testing.T) {
+var monitorFiles = []string{"U5A.csv", "transformer_C_part_2.csv", "transformer_F_part_4.csv", "transformer_H.csv"}
+
+// The logged figures are those of docs/maintenance.md.
+func TestSoundMonitoredUnitsAreSeldomOverdue(t *testing.T) {
+	for i, file := range append(slices.Clone(monitorFiles), monitorFiles[2:]...) {
+		swapped := i >= len(monitorFiles)
+		t.Run(fmt.Sprintf("%s swapped=%v", file, swapped), func(t *testing.T) {
 			t.Parallel()
-			events := read(t, testenv.Public(t, "dga/"+test.file))
-			if test.swapped {
+			events := read(t, testenv.Public(t, "dga/"+file))
+			if swapped {
 				swapDayAndMonth(events)
 			}
-			if got := replay(t, events); got != test.want {
-				t.Errorf("changes: %+v\nwant:    %+v", got, test.want)
+			days, overdue, changes := replay(t, events)
+			t.Logf("%d days, %d overdue, %d changes of urgency", days, overdue, changes)
+			if overdue > days/10 || changes > days/30 {
+				t.Error("want at most a tenth of the days overdue, and a change a month")
 			}
 		})
+	}
+}
+
+func TestAFaultLaidOverARealMonitorIsActedOnWithinADay(t *testing.T) {
+	for _, file := range monitorFiles {
+		sound := read(t, testenv.Public(t, "dga/"+file))
+		for name, added := range map[string]ppm{
+			"arcing":            {dga.H2: 60, dga.C2H2: 15, dga.C2H4: 10},
+			"hot metal":         {dga.CH4: 80, dga.C2H4: 130},
+			"partial discharge": {dga.H2: 800},
+		} {
+			for start := 10; start < len(sound); start += len(sound) / 9 {
+				events := slices.Clone(sound)
+				for i := start; i < len(events); i++ {
+					for g, more := range added {
+						was, _ := events[i].Gases.PPM(g)
+						events[i].Gases.Set(g, was+more)
+					}
+				}
+				for _, after := range []time.Duration{0, 24 * time.Hour} {
+					if r := assess(t, events, events[start].Time.Add(after)); r.Urgency != dga.Act || !r.Maintenance.Overdue {
+						t.Errorf("%s, %s from %v, after %v: %s: %s", file, name, events[start].Time, after, r.Urgency, r.Maintenance.Reason)
+					}
+				}
+			}
+		}
 	}
 }

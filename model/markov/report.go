@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"gridrel/model/dga"
+	"gridrel/model/internal/chain"
 )
 
 // Report is the state of one transformer at one time. A nil pointer is an unknown value.
@@ -25,6 +26,8 @@ type Report struct {
 	Severity float64 `json:"severity"`
 	// SensorFailed is set while a monitor is frozen, or reads only zeros. The figures are then those of its last sound reading.
 	SensorFailed bool `json:"sensor_failed"`
+	// ClockWrong is set if the latest sample is dated by its arrival, because its sender's clock had jumped.
+	ClockWrong bool `json:"clock_wrong"`
 	// TapChanger is set for the oil of a tap changer, which has no conditions.
 	TapChanger bool `json:"tap_changer"`
 	// Replaced is when the history last started again, and Retired when the unit left service.
@@ -47,7 +50,8 @@ type Report struct {
 	// Status is that of IEEE C57.104-2019.
 	Status *dga.Status `json:"status"`
 
-	// ReliabilityNow is the lowest reliability of the running maintenance clocks.
+	// ReliabilityNow is the chance that no fault gas (H2, CH4, C2H4, C2H2) has got worse since it was last measured.
+	// It is 0 with one in K4.
 	ReliabilityNow         *float64    `json:"reliability_now"`
 	ReliabilityNowInterval *Interval   `json:"reliability_now_interval"`
 	Maintenance            Maintenance `json:"maintenance"`
@@ -82,13 +86,14 @@ type Diagnosis struct {
 
 // Maintenance says when work is due, and why.
 type Maintenance struct {
-	// Due is nil if no combustible gas was ever measured; Reason then says so.
+	// Due is nil if no fault gas was ever measured, or the unit is retired; Reason then says so.
 	Due *time.Time `json:"due"`
 	// DueInterval is the 90% interval of Due.
 	DueInterval *[2]time.Time `json:"due_interval"`
 	Overdue     bool          `json:"overdue"`
-	Reason      string        `json:"reason"`
-	// Gas is the one that Reason names, and Moves the number of fitted moves behind its date.
+	// Reason is one sentence on the evidence.
+	Reason string `json:"reason"`
+	// Gas is the one that Reason names, and Moves the number of its transitions on record.
 	Gas   *dga.Gas `json:"gas"`
 	Moves int      `json:"moves"`
 	// Last is the time of the latest recorded work, and LastWork its description.
@@ -99,7 +104,7 @@ type Maintenance struct {
 // Sampling says when to take the next sample, and how to run the unit until then.
 type Sampling struct {
 	Next time.Time `json:"next"`
-	// Action is Table, made stricter where a single gas calls for it.
+	// Action is Table, made stricter where the urgency calls for it. Steady gas never advises an outage by itself.
 	dga.Action
 	Reason string `json:"reason"`
 	// ByMonitor is set if monitors read every combustible gas that was ever measured, so that nobody need take the sample.
@@ -113,7 +118,8 @@ type GasReport struct {
 	// PPM is the last value, and Measured its time.
 	PPM      *float64   `json:"ppm"`
 	Measured *time.Time `json:"measured"`
-	Limits   dga.Bounds `json:"limits_ppm"`
+	// Limits is all 0 for a tap changer.
+	Limits dga.Bounds `json:"limits_ppm"`
 	// Condition follows the last value at once.
 	Condition *dga.Condition `json:"condition"`
 	// AlarmCondition worsens at once too, but on a monitor it improves only after the dwell.
@@ -125,7 +131,7 @@ type GasReport struct {
 
 	// Moves counts the changes of condition that the chain was fitted to.
 	Moves int `json:"moves"`
-	// RatesPerDay is the chain's generator, as observed: it holds no assumed rate.
+	// RatesPerDay is the chain's generator, as observed: it holds no assumed or pooled rate. Nor does SteadyState.
 	RatesPerDay *[4][4]float64 `json:"rates_per_day"`
 	SteadyState *[4]float64    `json:"steady_state"`
 	FromNormal  *Prospect      `json:"from_normal"`
@@ -154,7 +160,7 @@ type Prospect struct {
 type Interval [2]float64
 
 // HorizonDays returns the horizons of a ByHorizon.
-func HorizonDays() [4]float64 { return [...]float64{30, 90, 180, 365} }
+func HorizonDays() [4]float64 { return chain.HorizonDays }
 
 // ByHorizon holds a value for each of HorizonDays. In JSON it is an object with the days as keys.
 type ByHorizon[T any] [4]T

@@ -95,7 +95,7 @@ func (b *Backtest) Add(id string, events []event.Event, o markov.Options, zone *
 }
 
 // changesOil reports whether the samples after an event say nothing of a forecast made before it.
-func changesOil(e event.Event) bool { return e.Kind == event.Maintenance && e.ResetsGases }
+func changesOil(e event.Event) bool { return e.ResetsGases || e.Kind == event.Replacement }
 
 func aYearAfter(samples []dga.Sample, t time.Time) (nearest *dga.Sample, ok bool) {
 	target, gap := t.Add(year), slack
@@ -112,13 +112,15 @@ func (b *Backtest) score(r *markov.Report, later *dga.Gases) {
 	for g := dga.H2; g <= dga.CO2; g++ {
 		gas := r.Gases[g]
 		ppm, measured := later.PPM(g)
-		if !measured || r.SensorFailed || gas.FromCurrent == nil || *gas.Condition == dga.K4 {
+		if !measured || r.SensorFailed || r.Retired != nil || gas.FromCurrent == nil || *gas.Condition == dga.K4 {
 			continue
 		}
 		chance, worsened := 1-gas.FromCurrent.Reliability[3], gas.Limits.Condition(ppm) > *gas.Condition
 		bin := sort.SearchFloat64s(binEdges[1:], chance)
-		for _, t := range []*tally{&b.all, &b.byGas[g], &b.bins[bin]} {
-			t.add(chance, worsened)
+		b.byGas[g].add(chance, worsened)
+		if g.Combustible() {
+			b.all.add(chance, worsened)
+			b.bins[bin].add(chance, worsened)
 		}
 	}
 }
@@ -127,6 +129,7 @@ func (b *Backtest) score(r *markov.Report, later *dga.Gases) {
 type Result struct {
 	// Units counts the transformers that gave a forecast.
 	Units int `json:"units"`
+	// Score and Calibration are of the six combustible gases. CO2 is only in Gases.
 	Score
 	Gases       map[dga.Gas]Score `json:"gases"`
 	Calibration []Bin             `json:"calibration"`

@@ -24,7 +24,7 @@ func (r *Result) Report() render.Report {
 		scores.Add(render.Text(name), render.Int(s.Forecasts), render.Int(s.Worsened), render.Optional(s.MeanForecast, 3),
 			render.Optional(s.BaseRate, 3), render.Optional(s.Brier, 4), render.Optional(s.BaseRateBrier, 4), render.Optional(s.Skill, 2))
 	}
-	add("All", r.Score)
+	add("Combustible", r.Score)
 	for g := dga.H2; g <= dga.CO2; g++ {
 		add(g.Formula(), r.Gases[g])
 	}

@@ -1,4 +1,4 @@
-package markov
+package smooth
 
 import (
 	"slices"
@@ -17,11 +17,11 @@ const (
 	monitorNoisePPM = 0.5
 )
 
-// status returns nil if no gas is known.
-func (h *history) status() *dga.Status {
+// Status returns that of IEEE C57.104-2019, or nil if no gas is known. commissioned is a year, or 0.
+func (h *History) Status(commissioned int) *dga.Status {
 	var trends []dga.Trend
 	for g := dga.H2; g <= dga.CO2; g++ {
-		if t := h.tracks[g]; t.known() {
+		if t := h.Tracks[g]; t.Known() {
 			trends = append(trends, t.trend())
 		}
 	}
@@ -29,18 +29,19 @@ func (h *history) status() *dga.Status {
 		return nil
 	}
 	var age *int
-	if year := h.options.Commissioned; year != 0 && year <= h.at.Year() {
-		age = new(h.at.Year() - year)
+	// A year before the last replacement is that of another unit.
+	if commissioned != 0 && commissioned <= h.At.Year() && commissioned >= h.Replaced.Year() {
+		age = new(h.At.Year() - commissioned)
 	}
 	return new(dga.StatusOf(trends, h.oxygenRatio(), age))
 }
 
 // oxygenRatio returns O2/N2 from the latest samples with both: a laboratory's own, or a monitor's median.
-func (h *history) oxygenRatio() *float64 {
+func (h *History) oxygenRatio() *float64 {
 	var ratios []float64
 	var newest float64
 	for i := len(h.samples) - 1; i >= h.current(); i-- {
-		if len(ratios) > 0 && (!h.tracks[dga.H2].online() || newest-h.days[i] > periodDays) {
+		if len(ratios) > 0 && (!h.Tracks[dga.H2].Online() || newest-h.days[i] > periodDays) {
 			break
 		}
 		o2, ok := h.samples[i].Gases.PPM(dga.O2)
@@ -54,11 +55,11 @@ func (h *history) oxygenRatio() *float64 {
 	return new(median(ratios))
 }
 
-func (t *track) trend() dga.Trend {
+func (t *Track) trend() dga.Trend {
 	trend := dga.Trend{Gas: t.gas, PPM: t.latest.ppm}
-	if t.online() {
+	if t.Online() {
 		trend.Noise = monitorNoisePPM
-		for _, p := range lastDays(t.recent, periodDays, t.options.DwellDays) {
+		for _, p := range lastDays(t.recent, periodDays, t.DwellDays) {
 			if !p.lab {
 				trend.PPM = max(trend.PPM, p.ppm)
 			}
@@ -80,7 +81,7 @@ func (t *track) trend() dga.Trend {
 }
 
 // lastSamples returns up to n samples, newest first: a laboratory's, and the median of each finished period of a monitor.
-func (t *track) lastSamples(n int) (days, ppm []float64) {
+func (t *Track) lastSamples(n int) (days, ppm []float64) {
 	period := func(i int) int32 { return t.dates[t.recent[i].first] / periodDays }
 	days, ppm = make([]float64, 0, n), make([]float64, 0, n)
 	for end := len(t.recent); end > 0 && len(days) < n; {
@@ -89,7 +90,7 @@ func (t *track) lastSamples(n int) (days, ppm []float64) {
 		for !lab && start > 0 && !t.recent[start-1].lab && period(start-1) == period(start) {
 			start--
 		}
-		if lab || end < len(t.recent) {
+		if (lab || end < len(t.recent)) && !t.refuted(start) {
 			days, ppm = append(days, medianDay(t.recent[start:end])), append(ppm, medianPPM(t.recent[start:end]))
 		}
 		end = start

@@ -1,4 +1,4 @@
-package markov
+package chain
 
 import (
 	"math"
@@ -97,7 +97,7 @@ func (s *survival) at(days float64) float64 {
 
 // daysUntil returns when the chance has fallen to threshold.
 // If that is within rough, it may save work and return any other time within rough.
-func (s *survival) daysUntil(threshold float64, rough Interval) float64 {
+func (s *survival) daysUntil(threshold float64, rough [2]float64) float64 {
 	top := 0
 	for top < len(s.ladder)-1 && s.rung(top)[s.from].sum() > threshold {
 		top++

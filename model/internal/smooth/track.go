@@ -1,6 +1,7 @@
-package markov
+package smooth
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -28,34 +29,26 @@ type point struct {
 	afterReset bool
 }
 
-// stay is a stretch of one alarm condition, which lasts until the next stay.
-type stay struct {
-	condition dga.Condition
-	sample    int
-}
-
-// track is one gas's history.
-type track struct {
-	*history
+// Track is one gas's history.
+type Track struct {
+	*History
 	gas    dga.Gas
 	bounds dga.Bounds
 	points []point
 	// recent is the tail of points since the oil was last reset. The gas is unknown if it is empty.
 	recent []point
 	latest reading
-	// stays cover recent.
-	stays []stay
+	alarm  dga.Condition
 }
 
-func newTrack(h *history, g dga.Gas, readings []reading) *track {
-	t := &track{history: h, gas: g, bounds: h.limits[g]}
+func newTrack(h *History, g dga.Gas, readings []reading) *Track {
+	t := &Track{History: h, gas: g, bounds: h.Limits[g]}
 	if len(readings) == 0 {
 		return t
 	}
 	t.latest = readings[len(readings)-1]
 	monitored, current, dates := h.monitored(readings), h.current(), h.dates
 	t.points = h.pointRoom[g][:0]
-	alarm := latch{dwell: h.options.DwellDays}
 	recent, nextCut := 0, h.nextCut(readings[0].sample)
 	for i := 0; i < len(readings); {
 		first := readings[i].sample
@@ -70,9 +63,6 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 			end++
 		}
 		p.ppm, p.peak = medianAndPeak(readings[i:end])
-		if first >= current {
-			t.follow(&alarm, readings[i:end], p)
-		}
 		p.last, p.lab = int32(readings[end-1].sample), p.lab && end == i+1
 		p.day = (h.days[p.first] + h.days[p.last]) / 2
 		i = end
@@ -81,30 +71,14 @@ func newTrack(h *history, g dga.Gas, readings []reading) *track {
 		}
 	}
 	t.recent, h.pointRoom[g] = t.points[recent:], t.points
+	if t.Known() {
+		t.alarm = t.bounds.Condition(t.worst().peak)
+	}
 	return t
 }
 
-// follow extends the stays by the readings of p, which is the last point.
-func (t *track) follow(alarm *latch, readings []reading, p *point) {
-	worst, index := t.bounds.Condition(p.peak), len(t.points)-1
-	// If the day only renews a condition that is still held, its milder readings cannot show.
-	renews := !p.lab && alarm.until[worst] > index
-	for n, r := range readings {
-		seen := worst
-		if !renews {
-			seen = t.bounds.Condition(r.ppm)
-		}
-		if held := alarm.observe(seen, index, p.lab && n == 0); held != t.alarm() {
-			t.stays = append(t.stays, stay{held, r.sample})
-		}
-		if seen == worst {
-			return // The day's other readings can change nothing.
-		}
-	}
-}
-
 // monitored reports whether a monitor gave the readings, or some of them.
-func (h *history) monitored(readings []reading) bool {
+func (h *History) monitored(readings []reading) bool {
 	if h.anyOnline && slices.ContainsFunc(readings, func(r reading) bool { return h.samples[r.sample].Source == dga.Online }) {
 		return true
 	}
@@ -132,7 +106,7 @@ func (h *history) monitored(readings []reading) bool {
 // standsAlone picks out the laboratory samples of a gas that is also monitored: those from before
 // the monitor was fitted, or after it stopped. One long gap is only a monitor's outage.
 // It never looks ahead, so that later readings do not change the past.
-func (h *history) standsAlone(readings []reading, i int) bool {
+func (h *History) standsAlone(readings []reading, i int) bool {
 	apart := func(i int) bool {
 		return i < 1 || h.days[readings[i].sample]-h.days[readings[i-1].sample] >= labGapDays
 	}
@@ -143,62 +117,127 @@ func (h *history) standsAlone(readings []reading, i int) bool {
 	return source != dga.Online && (source == dga.Lab || apart(i-1))
 }
 
-// latch holds a condition until dwell days with data have passed without it.
-type latch struct {
-	dwell int
-	// until is, for each condition, the number of the first point at which it has lapsed.
-	until [dga.K4 + 1]int
+// Known reports whether the gas was measured since the oil was last reset.
+func (t *Track) Known() bool { return len(t.recent) > 0 }
+
+// EverMeasured reports whether the gas has any value.
+func (t *Track) EverMeasured() bool { return len(t.points) > 0 }
+
+// Online reports whether the gas's last value is a monitor's.
+func (t *Track) Online() bool { return len(t.points) > 0 && !t.points[len(t.points)-1].lab }
+
+// PPM returns the last value.
+func (t *Track) PPM() float64 { return t.latest.ppm }
+
+// LeftBehind reports whether the latest samples lack the gas.
+func (t *Track) LeftBehind() bool {
+	return t.Known() && t.days[len(t.days)-1]-t.days[t.latest.sample] > monitorGapDays
 }
 
-func (l *latch) observe(c dga.Condition, point int, lab bool) dga.Condition {
-	if lab {
-		l.until = [dga.K4 + 1]int{}
-	}
-	l.until[c] = point + l.dwell
-	held := dga.K4
-	for l.until[held] <= point {
-		held--
-	}
-	return held
-}
+// Alarm returns the worst condition of the held points, or 0 if the gas is unknown.
+func (t *Track) Alarm() dga.Condition { return t.alarm }
 
-func (t *track) known() bool { return len(t.recent) > 0 }
+// AlarmPPM returns the value that sets the alarm of a known gas.
+func (t *Track) AlarmPPM() float64 { return t.worst().peak }
 
-// online reports whether the gas's last value is a monitor's.
-func (t *track) online() bool { return len(t.points) > 0 && !t.points[len(t.points)-1].lab }
-
-// alarm returns the held condition, or 0 if the gas is unknown.
-func (t *track) alarm() dga.Condition {
-	if len(t.stays) == 0 {
-		return 0
-	}
-	return t.stays[len(t.stays)-1].condition
-}
-
-// abnormalStays returns the stays since the gas left K1.
-func (t *track) abnormalStays() []stay {
-	i := len(t.stays)
-	for i > 0 && t.stays[i-1].condition > dga.K1 {
+// held returns the index of the first of the points that set their alarm: the last laboratory sample,
+// or a monitor's last dwell days with data.
+func (t *Track) held(points []point) int {
+	i := len(points) - 1
+	for i > 0 && len(points)-i < t.DwellDays && !points[i].lab {
 		i--
 	}
-	return t.stays[i:]
+	return i
 }
 
-// contradicted reports whether the last laboratory sample, if under a year old, was worse than the monitor now is.
-func (t *track) contradicted() bool {
-	for i := t.lastLab; t.online() && i >= t.current() && dayOf(t.at)-t.days[i] < daysPerYear; i-- {
+func (t *Track) worst() point { return highest(t.recent[t.held(t.recent):]) }
+
+// highest returns the first point with the highest peak.
+func highest(points []point) point {
+	return slices.MaxFunc(points, func(a, b point) int { return cmp.Compare(a.peak, b.peak) })
+}
+
+// Since returns when the gas reached a condition that its alarm is still in, or beyond.
+// A monitor's dip that is shorter than the dwell does not start it again. Nor does one low laboratory
+// sample, if the next came promptly or is more than twice as high.
+func (t *Track) Since(c dga.Condition) time.Time { return t.samples[t.entered(c)].Time }
+
+func (t *Track) entered(c dga.Condition) (sample int) {
+	var first point
+	lowDays, lowSamples := 0, 0
+	for i := len(t.recent) - 1; i >= 0 && lowDays < t.DwellDays && lowSamples < 2; i-- {
+		switch p := t.recent[i]; {
+		case t.bounds.Condition(p.peak) >= c:
+			first, lowDays, lowSamples = p, 0, 0
+		case p.lab && first.day-p.day > resampleDays && p.ppm >= fallShare*first.ppm:
+			lowSamples = 2
+		case p.lab:
+			lowSamples++
+		default:
+			lowDays++
+		}
+	}
+	for sample = int(first.first); sample < int(first.last); sample++ {
+		if ppm, _ := t.samples[sample].Gases.PPM(t.gas); t.bounds.Condition(ppm) >= c {
+			break
+		}
+	}
+	return sample
+}
+
+// Stays calls add for each stay in a condition, oldest first, with the condition that followed or else 0.
+// On a monitor a new condition counts, from its first day, once it has shown on dwell days with data in a row.
+func (t *Track) Stays(add func(in, next dga.Condition, days float64)) {
+	var condition, pending dga.Condition
+	var since, pendingSince, lastDay float64
+	pendingDays := 0
+	end := func(next dga.Condition, day float64) {
+		if condition != 0 {
+			add(condition, next, day-since)
+		}
+		condition, since = next, day
+	}
+	for i := range t.points {
+		p := &t.points[i]
+		if p.afterReset {
+			// The first stay in treated oil needs the dwell too: a monitor may show the old oil for some days.
+			end(0, lastDay)
+			pending = 0
+		}
+		if seen := t.bounds.Condition(p.ppm); seen != pending {
+			pending, pendingSince, pendingDays = seen, t.days[p.first], 0
+		}
+		pendingDays++
+		if pending != condition && (p.lab || i == 0 || pendingDays >= t.DwellDays) {
+			end(pending, pendingSince)
+		}
+		lastDay = t.days[p.last]
+	}
+	end(0, lastDay)
+}
+
+// Series calls add for each laboratory sample, and for each day of a monitor with its median.
+func (t *Track) Series(add func(at time.Time, ppm float64)) {
+	for _, p := range t.points {
+		add(t.samples[p.last].Time, p.ppm)
+	}
+}
+
+// Contradicted reports whether the last laboratory sample, if under a year old, was worse than the monitor now is.
+func (t *Track) Contradicted() bool {
+	for i := t.lastLab; t.Online() && i >= t.current() && dayOf(t.At)-t.days[i] < daysPerYear; i-- {
 		if ppm, ok := t.samples[i].Gases.PPM(t.gas); ok && t.samples[i].Source == dga.Lab {
-			return t.bounds.Condition(ppm) > t.alarm()
+			return t.bounds.Condition(ppm) > t.Alarm()
 		}
 	}
 	return false
 }
 
-func (t *track) measured() time.Time { return t.samples[t.latest.sample].Time }
+// Measured returns the time of the last value.
+func (t *Track) Measured() time.Time { return t.samples[t.latest.sample].Time }
 
 // median may reorder values, of which there must be some, and none negative.
-// Short lists are a large part of an
-// assessment's time, so it handles them without the branches of a sort.
+// Short lists take much of an assessment's time, so they are sorted without branches.
 func median(values []float64) float64 {
 	n := len(values)
 	switch {

@@ -1,4 +1,4 @@
-package markov
+package smooth
 
 import (
 	"cmp"
@@ -9,17 +9,14 @@ import (
 	"gridrel/model/internal/compare"
 )
 
-// Samples returns the oil samples in one transformer's events, in time order.
-//
-// The events may come in any order, and repeat. Parts of one instant, or within Gather of the
-// first part, are one sample with the first part's time, unless they give a gas different values.
+// Samples returns the oil samples in one transformer's events, in time order, with their parts joined.
 func Samples(events []event.Event) []dga.Sample {
 	return merge([]dga.Sample{}, sorted(nil, events, isSample))
 }
 
 func isSample(e *event.Event) bool { return e.Kind == event.Gas && !e.Gases.Empty() }
 
-// sorted puts in room the events that keep accepts, in an order that depends only on their content.
+// sorted returns the events that keep accepts, in an order that depends only on their content. It reuses room's memory.
 func sorted(room []*event.Event, events []event.Event, keep func(*event.Event) bool) []*event.Event {
 	kept, inOrder := room[:0], true
 	for i := range events {
@@ -48,10 +45,10 @@ func compareEvents(a, b *event.Event) int {
 		}
 	}
 	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Gather, b.Gather),
-		compare.Bools(a.ResetsGases, b.ResetsGases), cmp.Compare(a.Work, b.Work))
+		compare.Bools(a.ResetsGases, b.ResetsGases), cmp.Compare(a.Work, b.Work), cmp.Compare(a.Kind, b.Kind))
 }
 
-// merge puts in room the samples that the sorted parts make.
+// merge joins sorted parts into samples. It reuses room's memory.
 func merge(room []dga.Sample, parts []*event.Event) []dga.Sample {
 	samples := slices.Grow(room[:0], len(parts))
 	gathering := -1 // The sample that parts with a Gather are joining.

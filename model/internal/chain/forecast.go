@@ -1,4 +1,4 @@
-package markov
+package chain
 
 import (
 	"math"
@@ -41,7 +41,7 @@ type hazard struct {
 }
 
 // hazard returns the chain from one condition until it passes ceiling, which is K3 at most.
-func (c *chain) hazard(from, ceiling dga.Condition) hazard {
+func (c *Chain) hazard(from, ceiling dga.Condition) hazard {
 	h := hazard{start: int(from - 1), size: int(ceiling), exits: make([]exit, 0, ceiling*ceiling)}
 	top := int(ceiling - 1)
 	reached := append(make([]int, 0, 3), h.start)
@@ -59,7 +59,7 @@ func (c *chain) hazard(from, ceiling dga.Condition) hazard {
 }
 
 // appendExits appends the ways out of condition index i, with all those above top as one.
-func (c *chain) appendExits(exits []exit, i, top int) (_ []exit, assumed bool) {
+func (c *Chain) appendExits(exits []exit, i, top int) (_ []exit, assumed bool) {
 	add := func(to, first, last int) {
 		var rate, variance float64
 		for j := first; j <= last; j++ {
@@ -101,7 +101,7 @@ type query struct {
 	spans     []float64
 	threshold float64
 	// rough is where the days to the threshold need not be exact.
-	rough    Interval
+	rough    [2]float64
 	survival survival
 }
 
@@ -146,7 +146,8 @@ func (h *hazard) estimate(spans []float64, threshold float64) outlook {
 	return o
 }
 
-// interval returns the ends of the 90% intervals of an outlook. They are exact for a single exit.
+// interval returns the ends of the 90% intervals of an outlook. Each rate has its posterior under Jeffreys's
+// prior, Gamma(n + ½, d) for n transitions in d days. The ends are exact for a single exit.
 // Otherwise they come from draws with a fixed seed, so that equal histories give equal figures.
 func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook) {
 	q, last := h.query(spans, threshold), len(spans)
@@ -164,7 +165,7 @@ func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook
 	lowest, highest := make([]extremes, last+1), make([]extremes, last+1)
 	for n := range draws {
 		if n >= tailDraws { // A draw between the tails so far will be in neither at the end.
-			q.rough = Interval{lowest[last][tailDraws-1], -highest[last][tailDraws-1]}
+			q.rough = [2]float64{lowest[last][tailDraws-1], -highest[last][tailDraws-1]}
 		}
 		q.evaluate(low, func(i int) float64 { return unit[i][n] / h.exits[i].days })
 		for k, x := range low {
@@ -179,7 +180,7 @@ func (h *hazard) interval(spans []float64, threshold float64) (low, high outlook
 }
 
 // gammaInterval returns the 90% interval of a gamma law at a scale of 1.
-func gammaInterval(shape float64) Interval {
+func gammaInterval(shape float64) [2]float64 {
 	common := commonGammaIntervals()
 	if moves := math.Round(shape - halfMove); math.Abs(shape-halfMove-moves) < 1e-9 && int(moves) < len(common) {
 		return common[int(moves)]
@@ -188,17 +189,17 @@ func gammaInterval(shape float64) Interval {
 }
 
 // commonGammaIntervals holds those of 0, 1, 2 and so on moves, which are slow to solve for every gas of a fleet.
-var commonGammaIntervals = sync.OnceValue(func() []Interval {
-	intervals := make([]Interval, commonMoves)
+var commonGammaIntervals = sync.OnceValue(func() [][2]float64 {
+	intervals := make([][2]float64, commonMoves)
 	for moves := range intervals {
 		intervals[moves] = solveGammaInterval(float64(moves) + halfMove)
 	}
 	return intervals
 })
 
-func solveGammaInterval(shape float64) Interval {
+func solveGammaInterval(shape float64) [2]float64 {
 	law := distuv.Gamma{Alpha: shape, Beta: 1}
-	return Interval{law.Quantile(tail), law.Quantile(1 - tail)}
+	return [2]float64{law.Quantile(tail), law.Quantile(1 - tail)}
 }
 
 // unitDraws are draws of an exit's gamma law, at a scale of 1. They are read-only.
@@ -254,7 +255,7 @@ type forecast struct {
 	assumed             bool
 }
 
-func (c *chain) forecast(from dga.Condition, spans []float64, threshold float64) forecast {
+func (c *Chain) forecast(from dga.Condition, spans []float64, threshold float64) forecast {
 	if from == dga.K4 {
 		zero := make(outlook, len(spans)+1)
 		return forecast{estimate: zero, low: zero, high: zero}
@@ -268,25 +269,43 @@ func (c *chain) forecast(from dga.Condition, spans []float64, threshold float64)
 	return f
 }
 
-func (c *chain) prospect(from dga.Condition, transitions *ByHorizon[matrix], threshold float64) *Prospect {
-	horizons := HorizonDays()
-	f := c.forecast(from, horizons[:], threshold)
-	p := &Prospect{
-		ReachesK4:               ByHorizon[float64]{1, 1, 1, 1},
-		DaysToThreshold:         f.estimate.daysToThreshold(),
-		DaysToThresholdInterval: Interval{f.low.daysToThreshold(), f.high.daysToThreshold()},
-		Assumed:                 f.assumed,
+// Prospect is what a chain expects from one starting condition, at each of HorizonDays. Intervals are of 90%.
+type Prospect struct {
+	Reliability, Availability, ReachesK4 [4]float64
+	ReliabilityInterval                  [4][2]float64
+	// DaysToThreshold is how long Reliability takes to fall to the threshold.
+	DaysToThreshold         float64
+	DaysToThresholdInterval [2]float64
+	// Assumed and ReachesK4Assumed are set where a figure rests on an assumed rate.
+	Assumed, ReachesK4Assumed bool
+}
+
+// Prospect returns the prospect from a condition, by the unit's own rates.
+func (c *Chain) Prospect(from dga.Condition, threshold float64) Prospect {
+	f := c.forecast(from, HorizonDays[:], threshold)
+	var toK4 hazard
+	if from < dga.K4 {
+		toK4 = c.hazard(from, dga.K3)
 	}
-	for k := range horizons {
-		p.Reliability[k], p.ReliabilityInterval[k] = f.estimate[k], Interval{f.low[k], f.high[k]}
-		p.Availability[k] = transitions[k][from-1][0]
+	return newProspect(from, &f, &toK4, new(transitions(c.Generator())))
+}
+
+func newProspect(from dga.Condition, f *forecast, toK4 *hazard, byHorizon *[4]matrix) Prospect {
+	p := Prospect{
+		ReachesK4:               [4]float64{1, 1, 1, 1},
+		DaysToThreshold:         f.estimate.daysToThreshold(),
+		DaysToThresholdInterval: [2]float64{f.low.daysToThreshold(), f.high.daysToThreshold()},
+		Assumed:                 f.assumed,
+		ReachesK4Assumed:        toK4.assumed,
+	}
+	for k := range HorizonDays {
+		p.Reliability[k], p.ReliabilityInterval[k] = f.estimate[k], [2]float64{f.low[k], f.high[k]}
+		p.Availability[k] = byHorizon[k][from-1][0]
 	}
 	if from < dga.K4 {
-		h := c.hazard(from, dga.K3)
-		for k, spared := range h.estimate(horizons[:], noThreshold)[:len(horizons)] {
+		for k, spared := range toK4.estimate(HorizonDays[:], noThreshold)[:len(HorizonDays)] {
 			p.ReachesK4[k] = 1 - spared
 		}
-		p.ReachesK4Assumed = h.assumed
 	}
 	return p
 }

@@ -1,4 +1,4 @@
-package markov
+package chain
 
 import (
 	"math"
@@ -11,7 +11,6 @@ import (
 
 	"gridrel/internal/testkit/testenv"
 	"gridrel/model/dga"
-	"gridrel/model/event"
 )
 
 type generator [4][4]float64
@@ -36,7 +35,7 @@ func (q generator) spared(from, ceiling dga.Condition, days float64) float64 {
 
 func TestProspectsEqualTheMatrixExponential(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		c := chain{estimator: Exposure}
+		c := Chain{origin: dga.K1}
 		for i := range c.moves {
 			c.days[i] = rapid.SampledFrom([]float64{0.5, 30, 400, 5000}).Draw(t, "days")
 			for j := range c.moves {
@@ -45,7 +44,7 @@ func TestProspectsEqualTheMatrixExponential(t *testing.T) {
 				}
 			}
 		}
-		q := generator(c.generator())
+		q := generator(c.Generator())
 		for i := range 3 {
 			if max(0, q[i][min(i+1, 3)], q[i][min(i+2, 3)], q[i][3]) == 0 {
 				q[i][i+1] = 0.5 / (c.days[i] + 365)
@@ -56,10 +55,10 @@ func TestProspectsEqualTheMatrixExponential(t *testing.T) {
 				t.Fatalf("%s = %.9g, want %.9g", what, got, want)
 			}
 		}
-		transitions, limit := c.transitions()
+		steady := c.SteadyState()
 		from, threshold := dga.Condition(rapid.IntRange(1, 3).Draw(t, "from")), rapid.Float64Range(0.01, 0.99).Draw(t, "threshold")
-		p := c.prospect(from, &transitions, threshold)
-		for k, days := range HorizonDays() {
+		p := c.Prospect(from, threshold)
+		for k, days := range HorizonDays {
 			near("reliability", p.Reliability[k], q.spared(from, from, days))
 			near("chance of K4", p.ReachesK4[k], 1-q.spared(from, dga.K3, days))
 		}
@@ -71,27 +70,41 @@ func TestProspectsEqualTheMatrixExponential(t *testing.T) {
 		}
 		for j := range 4 {
 			var flow float64
-			for i, row := range c.generator() {
-				flow += limit[0][i] * row[j]
+			for i, row := range c.Generator() {
+				flow += steady[i] * row[j]
 			}
 			near("net flow in the steady state", flow, 0)
 		}
 	})
 }
 
-func TestSteadyStateStartsFromK1OrTheFirstCondition(t *testing.T) {
-	steady := func(events ...[]event.Event) *[4]float64 {
-		var all []event.Event
-		for i, e := range events {
-			all = append(append(all, e...), work(float64(i)*1000+999, true))
+func TestPooledProspectsEqualTheMatrixExponential(t *testing.T) {
+	bounds := dga.Bounds{100, 700, 1800}
+	rapid.Check(t, func(t *rapid.T) {
+		var c Chain
+		for range rapid.IntRange(0, 5).Draw(t, "falls") {
+			in := rapid.IntRange(2, 4).Draw(t, "in")
+			c.AddStay(dga.Condition(in), dga.Condition(rapid.IntRange(1, in-1).Draw(t, "next")), rapid.Float64Range(1, 900).Draw(t, "days"))
 		}
-		return assess(t, all, day(9000)).Gases[dga.H2].SteadyState
-	}
-	is(t, "never in K1", steady(series(0, 100, dga.H2, 200, 800)), [4]float64{0, 0, 1, 0})
-	is(t, "in K1 only after a reset", steady(series(0, 100, dga.H2, 200, 800), series(1000, 100, dga.H2, 10)), [4]float64{1, 0, 0, 0})
-	split := steady(series(0, 100, dga.H2, 10, 200), series(1000, 100, dga.H2, 10, 2000))
-	for i, want := range []float64{0, 0.5, 0, 0.5} {
-		testenv.Near(t, "share of two absorbing conditions", split[i], want, 1e-9)
+		ppm := rapid.Float64Range(0, 1800).Draw(t, "ppm")
+		from, pooled := bounds.Condition(ppm), c.Pooled(dga.H2, bounds, &ppm)
+		p, perYear := pooled.Prospect(from, 0.5), math.Exp(-3.76+3.32*ppm/bounds[from-1])
+		for k, days := range HorizonDays {
+			if math.Abs(p.Reliability[k]-math.Exp(-perYear*days/365)) > 1e-9 ||
+				math.Abs(1-p.ReachesK4[k]-generator(pooled.generator).spared(from, dga.K3, days)) > 1e-6 {
+				t.Fatalf("after %g days: %+v", days, p)
+			}
+		}
+	})
+}
+
+func TestPooledAcetyleneInK1HasOneRate(t *testing.T) {
+	for _, ppm := range []float64{0, 1} {
+		p := new(new(Chain).Pooled(dga.C2H2, dga.Bounds{1, 9, 35}, &ppm)).Prospect(dga.K1, 0.5)
+		testenv.Near(t, "R(365)", p.Reliability[3], math.Exp(-0.025), 1e-12)
+		// The 5% and 95% points of a Gamma(2, 2) are 0.1777 and 2.3719.
+		testenv.Near(t, "its lower end", p.ReliabilityInterval[3][0], math.Exp(-0.025*2.3719), 1e-5)
+		testenv.Near(t, "its upper end", p.ReliabilityInterval[3][1], math.Exp(-0.025*0.1777), 1e-5)
 	}
 }
 
@@ -102,11 +115,12 @@ var knownChain = generator{
 	{0, 0, 1.0 / 300, 0},
 }
 
-// simulate samples knownChain every so many days, as hydrogen.
-func simulate(random *rand.Rand, samples int, everyDays float64) []event.Event {
-	events := make([]event.Event, samples)
+// simulate fits a chain to samples of knownChain, taken every so many days.
+func simulate(random *rand.Rand, samples int, everyDays float64) Chain {
+	var c Chain
+	seen, since := dga.K1, 0.0
 	state, next, leaves := 0, 0, 0.0
-	for i := range events {
+	for i := range samples {
 		for now := float64(i) * everyDays; leaves <= now; {
 			state = next
 			stay := math.Inf(1)
@@ -117,23 +131,17 @@ func simulate(random *rand.Rand, samples int, everyDays float64) []event.Event {
 			}
 			leaves += stay
 		}
-		events[i] = part(0, ppm{dga.H2: [...]float64{50, 300, 1000, 3000}[state]})
-		events[i].Time = epoch.AddDate(0, 0, i*int(everyDays))
+		if now, in := float64(i)*everyDays, dga.Condition(state+1); in != seen {
+			c.AddStay(seen, in, now-since)
+			seen, since = in, now
+		}
 	}
-	return events
-}
-
-func fitHydrogen(t *testing.T, events []event.Event) chain {
-	t.Helper()
-	h, err := newHistory(events, events[len(events)-1].Time, DefaultOptions())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return h.tracks[dga.H2].fit()
+	c.AddStay(seen, 0, float64(samples-1)*everyDays-since)
+	return c
 }
 
 func TestTheEstimatorRecoversAKnownChain(t *testing.T) {
-	c := fitHydrogen(t, simulate(rand.New(rand.NewPCG(3, 4)), 200_000, 7))
+	c := simulate(rand.New(rand.NewPCG(3, 4)), 200_000, 7)
 	for i, row := range knownChain {
 		for j, want := range row {
 			if i != j {
@@ -159,7 +167,7 @@ func TestIntervalsCoverTheTruthNineTimesInTen(t *testing.T) {
 		random := rand.New(rand.NewPCG(5, 6))
 		var reliability, days [3]float64
 		for range units {
-			c := fitHydrogen(t, simulate(random, test.samples, test.everyDays))
+			c := simulate(random, test.samples, test.everyDays)
 			for from := dga.K1; from <= dga.K3; from++ {
 				f := c.forecast(from, []float64{180}, 0.5)
 				if truth := knownChain.spared(from, from, 180); f.low[0] <= truth && truth <= f.high[0] {
@@ -181,7 +189,7 @@ func TestIntervalsCoverTheTruthNineTimesInTen(t *testing.T) {
 
 func TestIntervalsAreTheRanksOfAllTheirDraws(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var c chain
+		var c Chain
 		for i := range 3 {
 			c.days[i] = rapid.Float64Range(1, 3000).Draw(t, "days")
 			for j := range 4 {

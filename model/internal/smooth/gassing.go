@@ -1,4 +1,4 @@
-package markov
+package smooth
 
 import (
 	"math"
@@ -23,6 +23,11 @@ const (
 var blockDays = [...]int{15, 7, 3}
 
 // rise compares the median of a track's last size points with that of the size before them.
+// On a monitor it passes a rate r only if
+//
+//	after − before ≥ r·days + 3σ·√(π/size)
+//
+// where σ is the noise of one day, and the root is the standard error of a difference of two medians.
 type rise struct {
 	points []point
 	size   int
@@ -31,7 +36,7 @@ type rise struct {
 	window   []point
 
 	fromDay, days float64
-	// from and to are the two medians. They are dear, so they wait for measure while pending is set.
+	// from and to are the two medians. They are slow to compute, so measure fills them in only when needed.
 	from, to float64
 	pending  bool
 }
@@ -178,11 +183,40 @@ func dailyNoise(points []point) float64 {
 }
 
 // settled returns the recent points without a monitor's running day, whose median may yet change.
-func (t *track) settled() []point {
-	if t.known() && t.online() && t.dates[t.latest.sample] == dateOf(t.at) {
+func (t *Track) settled() []point {
+	if t.Known() && t.Online() && t.dates[t.latest.sample] == dateOf(t.At) {
 		return t.recent[:len(t.recent)-1]
 	}
 	return t.recent
+}
+
+// Rate returns the gassing rate in ppm a day, and whether it is fast. Either is nil where it cannot be told.
+func (t *Track) Rate() (ppmPerDay *float64, fast *bool) {
+	points := t.settled()
+	perDay, ok := rateAtEnd(points)
+	if !ok {
+		return nil, nil
+	}
+	if g, ok := t.fastGate(); ok {
+		fast = new(g.onset(points) >= 0)
+	}
+	return &perDay, fast
+}
+
+// ActionRate returns a rate from the column of the action table that this TDCG track is in, if it has a rate.
+func (t *Track) ActionRate() (ppmPerDay float64, known bool) {
+	points := t.settled()
+	fast, _ := t.fastGate()
+	fast.abovePPM = 0
+	raised := gate{perDay: dga.RaisedTDCGPerDay, dwell: fast.dwell}
+	switch _, known = rateAtEnd(points); {
+	case !known:
+	case fast.onset(points) >= 0:
+		ppmPerDay = 2 * dga.FastTDCGPerDay
+	case raised.onset(points) >= 0:
+		ppmPerDay = dga.RaisedTDCGPerDay
+	}
+	return ppmPerDay, known
 }
 
 // gate is a test of gassing: a level to be above, and a rate to reach.
@@ -195,17 +229,17 @@ type gate struct {
 const rateTolerance = 1e-9
 
 // fastGate returns the gas's test for fast gassing, if it has one.
-func (t *track) fastGate() (gate, bool) {
+func (t *Track) fastGate() (gate, bool) {
 	level, perDay, ok := dga.GassingGate(t.gas)
 	if t.gas == dga.TDCG {
 		perDay += 2 * rateTolerance // TDCG must pass its rate, where the others need only reach theirs.
 	}
-	return gate{max(level, t.harmlessPPM()), perDay, t.options.DwellDays}, ok
+	return gate{max(level, t.harmlessPPM()), perDay, t.DwellDays}, ok
 }
 
 // harmlessPPM is the top of K1 for a gas with limits of its own, which say that so much is expected.
-func (t *track) harmlessPPM() float64 {
-	if _, own := t.options.GasLimits[t.gas.String()]; own {
+func (t *Track) harmlessPPM() float64 {
+	if t.OwnLimits[t.gas] {
 		return t.bounds[0]
 	}
 	return 0
@@ -245,22 +279,26 @@ func (g gate) onset(points []point) int {
 	return onset
 }
 
-// newAcetylene reports whether acetylene has stepped above its baseline: in the last laboratory
+// NewAcetylene reports whether acetylene has stepped above its baseline: in the last laboratory
 // sample, or on one of a monitor's last dwell days. It is nil without a baseline.
-func (t *track) newAcetylene() *bool {
+func (t *Track) NewAcetylene() *bool {
+	n := len(t.recent)
+	if n == 0 || n == 1 && t.recent[0].first == t.recent[0].last {
+		return nil
+	}
+	return new(t.acetyleneStep() >= 0)
+}
+
+// acetyleneStep returns the index of the first held point that is a step up, or -1.
+func (t *Track) acetyleneStep() int {
 	const (
 		labStepPPM, monitorStepPPM = 1.0, 2.0
 		stepShare                  = 0.2
 		baselineDays               = 30
 	)
-	n := len(t.recent)
-	if n == 0 || n == 1 && t.recent[0].first == t.recent[0].last {
-		return nil
-	}
-	for i := n - 1; i >= max(n-t.options.DwellDays, 0); i-- {
+	for i := t.held(t.recent); i < len(t.recent); i++ {
 		p := t.recent[i]
-		baseline, _ := t.samples[p.first].Gases.PPM(t.gas) // A monitor's first day starts from its first reading.
-		step := monitorStepPPM
+		baseline, step := t.firstPPM(p), monitorStepPPM // A monitor's first day starts from its first reading.
 		switch {
 		case i > 0 && p.lab:
 			baseline, step = t.recent[i-1].ppm, labStepPPM
@@ -268,11 +306,13 @@ func (t *track) newAcetylene() *bool {
 			baseline = medianPPM(lastDays(t.recent[:i], baselineDays, 1))
 		}
 		if p.peak > t.harmlessPPM() && p.peak-baseline >= max(step, stepShare*baseline)-rateTolerance {
-			return new(true)
-		}
-		if p.lab {
-			break
+			return i
 		}
 	}
-	return new(false)
+	return -1
+}
+
+func (t *Track) firstPPM(p point) float64 {
+	ppm, _ := t.samples[p.first].Gases.PPM(t.gas)
+	return ppm
 }
