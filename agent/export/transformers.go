@@ -21,12 +21,44 @@ var gasLabels, horizonLabels, conditionLabels = func() (gases [dga.TDCG + 1]*dto
 	return gases, horizons, conditions
 }()
 
-var transformerGauges = []gauge[markov.Report]{
+var urgencyLabels = func() (labels [6]*dto.LabelPair) {
+	for i, u := range dga.Urgencies() {
+		labels[i] = label("urgency", string(u))
+	}
+	return labels
+}()
+
+// inService gives a retired unit no series.
+func inService(gauges []gauge[markov.Report]) []gauge[markov.Report] {
+	for i, g := range gauges {
+		gauges[i].add = func(f *family, r *markov.Report) {
+			if r.Retired == nil {
+				g.add(f, r)
+			}
+		}
+	}
+	return gauges
+}
+
+var transformerGauges = inService([]gauge[markov.Report]{
+	{"gridrel_transformer_urgency", "1 for the unit's urgency, and 0 for each of the others.",
+		func(f *family, r *markov.Report) {
+			for i, urgency := range urgencyLabels {
+				f.number(oneIf(i == r.Urgency.Rank()), urgency)
+			}
+		}},
+	{"gridrel_transformer_urgency_rank", "The unit's urgency as a number to sort by, from 1 (act) to 6 (normal).",
+		func(f *family, r *markov.Report) { f.count(r.Urgency.Rank() + 1) }},
+	{"gridrel_transformer_sensor_failed", "Whether the online monitor is frozen, or reads only zeros.",
+		func(f *family, r *markov.Report) { f.flag(&r.SensorFailed) }},
+	{"gridrel_transformer_clock_wrong", "Whether the latest sample is dated by its arrival, because its sender's clock had jumped.",
+		func(f *family, r *markov.Report) { f.flag(&r.ClockWrong) }},
+
 	{"gridrel_transformer_gas_ppm", "The last measured concentration of a gas.",
 		perGas(func(f *family, g markov.GasReport, gas *dto.LabelPair) { f.optional(g.PPM, gas) })},
 	{"gridrel_transformer_gas_limit_ppm", "The highest concentration of a gas that is still in a condition.",
 		perGas(func(f *family, g markov.GasReport, gas *dto.LabelPair) {
-			if g.PPM != nil {
+			if g.Condition != nil {
 				f.byCondition(g.Limits[:], gas)
 			}
 		})},
@@ -48,7 +80,7 @@ var transformerGauges = []gauge[markov.Report]{
 	{"gridrel_transformer_alarm_condition", "The worst condition of any gas. It worsens at once, and on an online monitor improves only after the dwell.",
 		func(f *family, r *markov.Report) { f.condition(r.AlarmCondition) }},
 	{"gridrel_transformer_condition_4_probability", "The highest chance of any gas having reached condition 4 within the horizon.", reachesK4},
-	{"gridrel_transformer_reliability_now", "The lowest reliability of the unit's running maintenance clocks.",
+	{"gridrel_transformer_reliability_now", "The chance that no fault gas has got worse since it was last measured.",
 		func(f *family, r *markov.Report) { f.optional(r.ReliabilityNow) }},
 	{"gridrel_transformer_maintenance_due_timestamp_seconds", "When maintenance is due.",
 		func(f *family, r *markov.Report) { f.timestamp(r.Maintenance.Due) }},
@@ -95,7 +127,7 @@ var transformerGauges = []gauge[markov.Report]{
 		func(f *family, r *markov.Report) { f.flag(r.NewAcetylene) }},
 	{"gridrel_transformer_online", "Whether any gas is read by an online monitor.",
 		func(f *family, r *markov.Report) { f.flag(&r.Online) }},
-}
+})
 
 func perGas(add func(*family, markov.GasReport, *dto.LabelPair)) func(*family, *markov.Report) {
 	return func(f *family, r *markov.Report) {

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"fmt"
 	"html/template"
 	"net/http"
@@ -16,71 +15,33 @@ import (
 	"gridrel/model/markov"
 )
 
-// These two agree with the alert rules.
-const (
-	dueSoonWithin      = 30 * day
-	monitorSilentAfter = 3 * day
-)
-
 // transformerState is a transformer's report, to be judged at the snapshot's time.
 type transformerState struct {
 	*markov.Report
 	at time.Time
 }
 
-// transformers returns every transformer, most urgent first.
+// transformers returns every transformer in service, most urgent first.
 func (p *page) transformers() []transformerState {
-	all := make([]transformerState, len(p.Snapshot.Transformers))
-	for i, r := range schedule.ByUrgency(p.Snapshot.Transformers) {
-		all[i] = transformerState{r, p.Snapshot.Time}
+	var all []transformerState
+	for _, r := range schedule.ByUrgency(p.Snapshot.Transformers) {
+		all = append(all, transformerState{r, p.Snapshot.Time})
 	}
 	return all
 }
 
 func isSet(flag *bool) bool { return flag != nil && *flag }
 
-func (t transformerState) dueSoon() bool {
-	return !t.Maintenance.Overdue && t.Maintenance.Due != nil && t.Maintenance.Due.Sub(t.at) <= dueSoonWithin
-}
-
-func (t transformerState) gassing() bool {
-	return t.AlarmCondition != nil && *t.AlarmCondition > dga.K1 || t.Alarms() != ""
-}
-
 // SampleOverdue reports whether the figures rest on a sample that should have been followed by now.
-func (t transformerState) SampleOverdue() bool {
-	if t.Online && t.Latest != nil {
-		return t.at.Sub(t.Latest.Time) > monitorSilentAfter
-	}
-	return t.Sampling != nil && t.Sampling.Next.Before(t.at)
-}
+func (t transformerState) SampleOverdue() bool { return dgatext.SampleOverdue(t.Report, t.at) }
 
+// Badge shows the urgency. On an old sample, normal is not shown in green.
 func (t transformerState) Badge() badge {
-	switch {
-	case t.Maintenance.Overdue:
-		return badge{chart.Bad, "Overdue"}
-	case t.dueSoon():
-		return badge{chart.Serious, "Due soon"}
-	case t.gassing():
-		return badge{chart.Warn, "Watch"}
-	case t.Maintenance.Due == nil || t.Condition == nil:
-		return badge{chart.Muted, "Unknown"}
-	case t.SampleOverdue():
-		return badge{chart.Muted, "Old sample"}
+	b := badge{dgaplot.UrgencyTone(t.Urgency), dgatext.Urgency(t.Urgency)}
+	if t.Urgency == dga.Normal && t.SampleOverdue() {
+		b.Tone = chart.Muted
 	}
-	return badge{chart.Good, "In order"}
-}
-
-// Alarms names what is urgent whatever the due date.
-func (t transformerState) Alarms() string {
-	var alarms []string
-	if isSet(t.NewAcetylene) {
-		alarms = append(alarms, "New acetylene.")
-	}
-	if isSet(t.FastGassing) {
-		alarms = append(alarms, "Fast gassing.")
-	}
-	return strings.Join(alarms, " ")
+	return b
 }
 
 func (t transformerState) FaultText() string { return dgatext.Fault(t.Report) }
@@ -122,43 +83,22 @@ func (v transformerPage) Facts() string {
 	if v.Online {
 		facts = append(facts, "online monitor")
 	}
+	if v.Replaced != nil {
+		facts = append(facts, "replaced on "+v.Date(*v.Replaced))
+	}
+	if v.TapChanger {
+		return strings.Join(append(facts, "tap changer"), " · ")
+	}
 	return strings.Join(append(facts, "limits "+string(v.Limits), "estimator "+string(v.Estimator)), " · ")
 }
 
 // Tiles returns the headline figures.
 func (v transformerPage) Tiles() []tile {
-	due := tile{Label: "Maintenance due", Value: optional(v.Maintenance.Due, v.Date)}
-	if v.Maintenance.Due != nil {
-		due.Note = capital(v.Days(*v.Maintenance.Due))
-		due.Tone = cmp.Or(toneIf(v.Maintenance.Overdue, chart.Bad), toneIf(v.dueSoon(), chart.Serious))
+	var tiles []tile
+	for _, s := range dgaplot.Tiles(v.detail, v.Date) {
+		tiles = append(tiles, tile{Label: s.Label, Value: s.Value, Note: capital(s.Note), Tone: s.Tone})
 	}
-	reliability := tile{Label: "Reliability now", Value: optional(v.ReliabilityNow, percent)}
-	if interval := v.ReliabilityNowInterval; interval != nil {
-		reliability.Note = "90% interval: " + percentRange(*interval)
-	}
-	if v.detail.Curve != nil && v.detail.Curve.Assumed {
-		reliability.Unit = "assumed rate"
-	}
-	if v.Maintenance.Overdue && v.ReliabilityNow != nil && *v.ReliabilityNow == v.detail.Threshold {
-		reliability.Note = "Capped, as maintenance is overdue"
-	}
-	condition, fault := tile{Label: "Condition", Value: unknown}, tile{Label: "Likely fault", Value: unknown}
-	if c := v.Condition; c != nil {
-		condition.Value, condition.Unit, condition.Tone = "K"+dgatext.Condition(c), "of 4", toneIf(*c > dga.K1, dgaplot.ConditionTone(c))
-		fault.Value, fault.Note = capital(cmp.Or(string(v.Fault), "none")), capital(cmp.Or(v.Fault.Text(), "no gas is above K1"))
-	}
-	if held := v.AlarmCondition; held != nil && v.Condition != nil && *held > *v.Condition {
-		condition.Note = "The alarm holds at K" + dgatext.Condition(held)
-	} else if v.Status != nil {
-		condition.Note = fmt.Sprintf("DGA status %d of 3", v.Status.Level)
-	}
-	sample := tile{Label: "Next sample", Value: unknown}
-	if v.Online && !v.SampleOverdue() {
-		sample.Value, sample.Note = "Online", "A monitor is reporting"
-	} else if v.Sampling != nil {
-		sample.Value, sample.Note, sample.Tone = v.Date(v.Sampling.Next), capital(v.Days(v.Sampling.Next)), toneIf(v.SampleOverdue(), chart.Warn)
-	}
-	return []tile{due, reliability, condition, fault, sample}
+	return tiles
 }
 
 // DueRange says how sure the due date is.
@@ -169,12 +109,12 @@ func (v transformerPage) DueRange() string {
 	}
 	from, to := v.Date(interval[0]), v.Date(interval[1])
 	if from == to {
-		return "The date is set by a time limit, and not by the fitted rates."
+		return "The date is set by a rule, and not by a forecast."
 	}
-	return fmt.Sprintf("%s to %s (90%% interval), from %s of condition.", from, to, plural(v.Maintenance.Moves, "change"))
+	return fmt.Sprintf("%s to %s (90%% interval).", from, to)
 }
 
-func (v transformerPage) Curve() template.HTML    { return dgaplot.Reliability(v.detail) }
+func (v transformerPage) Curve() template.HTML    { return dgaplot.Main(v.detail) }
 func (v transformerPage) Trends() []template.HTML { return dgaplot.Trends(v.detail) }
 func (v transformerPage) Triangle() template.HTML { return dgaplot.Triangle(v.detail) }
 func (v transformerPage) Pentagon() template.HTML { return dgaplot.Pentagon(v.detail) }

@@ -1,8 +1,12 @@
 package main
 
 import (
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/dgaplot"
 	"gridrel/internal/report/dgatext"
 	"gridrel/model/dga"
 	"gridrel/model/markov"
@@ -21,6 +25,7 @@ func newDiagnoseCommand() *cobra.Command {
 	}
 	in, limitFlags, out := addInputFlags(cmd, gasInput), addLimitFlags(cmd), addOutputFlags(cmd)
 	blankIsZero := cmd.Flags().Bool("blank-is-zero", false, "take a missing gas as below detection, for a table that leaves those blank")
+	html := cmd.Flags().String("html", "", "also write the report, with Duval's diagrams, to this `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options := markov.DefaultOptions()
 		if err := limitFlags.apply(&options); err != nil {
@@ -41,17 +46,14 @@ func newDiagnoseCommand() *cobra.Command {
 					s.Gases.SetBelowDetection(g)
 				}
 			}
-			grades := limits.Grade(s.Gases)
-			d := &result.Samples[i]
-			*d = dgatext.Diagnosed{ID: s.ID, Transformer: s.Transformer, Diagnosis: dga.Diagnose(s.Gases, grades)}
-			if !s.Time.IsZero() {
-				d.Time = &s.Time
-			}
-			if worst := grades.Worst(); worst != 0 {
-				d.Condition = &worst
+			result.Samples[i] = dgatext.Diagnose(s.ID, s.Transformer, s.Time, s.Gases, &limits)
+		}
+		if *html != "" {
+			if err := writeOutputFile(cmd, *html, dgaplot.DiagnosisPage(filepath.Base(args[0]), result).Write); err != nil {
+				return err
 			}
 		}
-		return out.write(cmd, result, result.Report)
+		return out.write(cmd, result, func() render.Report { return result.Report(out.forSheet() || out.table != "") })
 	}
 	return cmd
 }

@@ -11,11 +11,11 @@ import (
 func newTransformerCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "transformer {FILE... | --config FILE}",
-		Short: "Reliability, likely fault and maintenance date from dissolved gases",
-		Long: "Fit a Markov chain to each gas of each transformer, and show its condition, its reliability with 90%\n" +
-			"intervals, the likely fault, and when maintenance and the next sample are due.\n\n" +
+		Short: "Urgency, likely fault and reliability from dissolved gases",
+		Long: "Sum up each transformer: its urgency and the evidence for it, its condition, its reliability, and when\n" +
+			"maintenance and the next sample are due. --table shows the figures of each gas, and --html all of it.\n\n" +
 			"The files are gas tables and, if there are any, tables of maintenance. The units are assessed as they\n" +
-			"stand now, so an old file shows as overdue: --at latest looks from its last row instead.",
+			"stand now, so an old file shows as unknown: --at latest looks from its last row instead.",
 		Example: "  gridrel transformer examples/cases/sengkaling.csv --at latest\n" +
 			"  gridrel transformer examples/cases/sengkaling.csv --limits ieee-1991 --estimator mean-sojourn --table from-normal",
 	}
@@ -32,10 +32,18 @@ func newTransformerCommand() *cobra.Command {
 			}
 		}
 		return out.write(cmd, a, func() render.Report {
-			report := dgatext.Fleet(a.Reports, a.Time, out.csv || out.xlsx != "" || out.table != "")
+			var report render.Report
+			if out.forSheet() || out.table != "" {
+				report = dgatext.Fleet(a.Reports, a.Time, out.forSheet())
+			} else {
+				report = dgatext.Brief(a.Reports, a.Time)
+			}
 			report.Notes = append(report.Notes, a.Note())
 			return report
 		})
 	}
 	return cmd
 }
+
+// forSheet reports whether the tables go to a spreadsheet, which has room for every column.
+func (o *outputFlags) forSheet() bool { return o.csv || o.xlsx != "" }

@@ -2,14 +2,19 @@ package main
 
 import (
 	"encoding/csv"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
+
+	"github.com/xuri/excelize/v2"
 
 	"gridrel/cmd/gridrel/internal/units"
+	"gridrel/collectors/table"
 	"gridrel/internal/report/dgatext"
 	"gridrel/internal/report/schedule"
 	"gridrel/internal/testkit/testenv"
@@ -27,7 +32,7 @@ ageing,2024-06-01,10,5,0,3,4,400,900
 func mustHold(t *testing.T, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
-		if !strings.Contains(text, part) {
+		if !strings.Contains(text, part) && !strings.Contains(unwrapped(text), part) {
 			t.Errorf("no %q in:\n%s", part, text)
 		}
 	}
@@ -119,6 +124,8 @@ func TestTransformerCommandsRefuseBadInput(t *testing.T) {
 		{[]string{"diagnose", file, "--gas-limits", "h2"}, 2, "is not like h2="},
 		{[]string{"maintenance", file, "--record", "calm", "--work", "x"}, 2, "give --config"},
 		{[]string{"maintenance", file, "--resets-gases"}, 2, "needs --record"},
+		{[]string{"maintenance", file, "--retired"}, 2, "needs --record"},
+		{[]string{"maintenance", "--config", settings, "--record", "calm"}, 2, "needs --work, --replaced or --retired"},
 		{[]string{"maintenance", file, "--ics", "-", "--json"}, 2, "calendar alone"},
 		{[]string{"maintenance", "--config", settings, "--record", "clam", "--work", "x"}, 1, `no sample of a transformer "clam"`},
 	} {
@@ -131,10 +138,10 @@ func TestTransformerCommandsRefuseBadInput(t *testing.T) {
 func TestMaintenanceFromFiles(t *testing.T) {
 	dir := t.TempDir()
 	file := testenv.WriteFile(t, dir, "gas.csv", substation)
-	want := `Transformer,Due,Overdue,Next sample,Condition,Likely fault,Advice,Reason
-'=arcing,2024-07-01,yes,2024-07-31,4,D2,C,"C2H2 entered condition 4 on 2024-07-01, which calls for work at once"
-ageing,2024-11-28,no,2024-08-30,2,paper,B,"CO entered condition 2 on 2024-06-01, which allows 180 days at most"
-calm,2026-07-10,no,2025-07-10,1,none,A,"TDCG was in condition 1 on 2024-07-10, which allows 730 days at most"
+	want := `Transformer,Due,Overdue,Next sample,Condition,Likely fault,Advice,Reason,Urgency
+'=arcing,2024-07-01,yes,2024-07-08,4,D2,C,Acetylene rose from 0 to 300 ppm in 6 months: likely arcing.,act
+ageing,2026-06-01,no,2025-06-01,2,paper,B,"Carbon monoxide is above normal at 400 ppm, with no earlier sample to compare.",watch
+calm,2026-07-10,no,2025-07-10,1,none,A,Every gas that was measured is normal.,normal
 `
 	if got := strings.ReplaceAll(cliOK(t, "maintenance", file, "--at", "latest", "--csv"), "\r", ""); got != want {
 		t.Errorf("got:\n%swant:\n%s", got, want)
@@ -151,12 +158,12 @@ calm,2026-07-10,no,2025-07-10,1,none,A,"TDCG was in condition 1 on 2024-07-10, w
 
 func TestMaintenanceIsRecordedInTheJournal(t *testing.T) {
 	dir := t.TempDir()
-	settings := testenv.WriteFile(t, dir, "c.yaml", "timezone: Asia/Jakarta\ntransformers: [{id: ageing, max_interval_days: [730, 90, 30, 0]}]\n")
+	settings := testenv.WriteFile(t, dir, "c.yaml", "timezone: Asia/Jakarta\ntransformers: [{id: ageing, max_interval_days: [90, 90, 30, 0]}]\n")
 	cliOK(t, "import", "--config", settings, testenv.WriteFile(t, dir, "gas.csv", substation))
 	record := []string{"maintenance", "--config", settings, "--record", "=arcing", "--work", "inspection", "--at", "2024-07-02T10:00"}
-	mustHold(t, cliOK(t, record...), `recorded: "inspection" on =arcing at 2024-07-02T10:00:00+07:00`, "due 2024-07-02: C2H2 entered condition 4")
+	mustHold(t, cliOK(t, record...), `recorded: "inspection" on =arcing at 2024-07-02T10:00:00+07:00`, "act, due 2024-07-02: Acetylene rose")
 	mustHold(t, cliOK(t, record...), "already recorded")
-	mustHold(t, cliOK(t, append(record, "--work", "degassing", "--resets-gases", "--at", "2024-07-05")...), "due 2024-08-04", "take a sample")
+	mustHold(t, cliOK(t, append(record, "--work", "degassing", "--resets-gases", "--at", "2024-07-05")...), "unknown, due 2024-08-04", "since the oil was reset")
 	if _, stderr, code := cli(t, append(record, "--at", "2200-01-01")...); code != 1 || !strings.Contains(stderr, "more than a day ahead") {
 		t.Errorf("work in the future: exit %d, %q", code, stderr)
 	}
@@ -168,7 +175,15 @@ func TestMaintenanceIsRecordedInTheJournal(t *testing.T) {
 	if want := []string{"=arcing 2024-08-04", "ageing 2024-08-30", "calm 2026-07-10"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	mustHold(t, cliOK(t, "transformer", "--config", settings, "--html", filepath.Join(dir, "all.html")), "=arcing: summary", "degassing", "calm: summary")
+	mustHold(t, cliOK(t, "transformer", "--config", settings, "--html", filepath.Join(dir, "all.html")), "=arcing: summary", "calm: summary")
+	mustHold(t, cliOK(t, "transformer", "--config", settings, "--table", "summary"), "degassing")
+
+	mustHold(t, cliOK(t, "maintenance", "--config", settings, "--record", "ageing", "--retired", "--at", "2024-08-01"), "recorded: retirement of ageing")
+	mustHold(t, cliOK(t, "maintenance", "--config", settings, "--record", "calm", "--replaced", "--at", "2024-08-01"), "since the unit was replaced on 2024-08-01")
+	mustHold(t, cliOK(t, "maintenance", "--config", settings), "Retired, and so left out: ageing.")
+	if entries := cliJSON[schedule.Schedule](t, "maintenance", "--config", settings).Entries; len(entries) != 2 {
+		t.Errorf("after a retirement: %+v", entries)
+	}
 }
 
 func TestDiagnoseNamesNoFaultInHealthyOil(t *testing.T) {
@@ -214,4 +229,121 @@ func TestDiagnoseInspectedFaults(t *testing.T) {
 		t.Errorf("right %v, no diagnosis %v", right, silent)
 	}
 	mustHold(t, cliOK(t, "diagnose", path), "give --blank-is-zero")
+}
+
+// The figures are those of docs/diagnosis.md.
+func TestDiagnoseLabelledFaults(t *testing.T) {
+	path := testenv.Public(t, "dga/dgalab_589.xlsx")
+	book, err := excelize.OpenFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer book.Close()
+	rows, err := book.GetRows(book.GetSheetName(0))
+	if err != nil {
+		t.Fatal(err)
+	}
+	key := func(s *dga.Gases) (ppm [5]float64) {
+		for g := range ppm {
+			ppm[g], _ = s.PPM(dga.Gas(g))
+			ppm[g] = math.Round(10*ppm[g]) / 10
+		}
+		return ppm
+	}
+	read := func(path string) []table.Sample {
+		samples, _, err := table.ReadSamples(path, table.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return samples
+	}
+	seen := map[[5]float64]bool{}
+	for _, s := range read(testenv.Public(t, "dga/iec-tc10.csv")) {
+		seen[key(&s.Gases)] = true
+	}
+	labels := map[string]dga.Fault{"1": dga.PD, "2": dga.D1, "3": dga.D2, "4": dga.T1, "5": dga.T2, "6": dga.T3}
+	var right [6]int
+	var total, dismissed int
+	samples := read(path)
+	for i, s := range cliJSON[dgatext.Diagnoses](t, "diagnose", path).Samples {
+		gases, found := key(&samples[i].Gases), labels[rows[i+1][5]]
+		if seen[gases] {
+			continue
+		}
+		seen[gases] = true
+		total++
+		for m, class := range []dga.Fault{s.DuvalTriangle, s.DuvalPentagon, s.IECRatios, s.Rogers, s.RogersThree, s.Likely} {
+			if class == found {
+				right[m]++
+			}
+		}
+		if found == dga.PD && s.Likely == dga.S {
+			dismissed++
+		}
+	}
+	if total != 469 || right != [6]int{263, 264, 233, 212, 160, 263} || dismissed != 4 {
+		t.Errorf("of %d, right %v; %d partial discharges are called stray gassing", total, right, dismissed)
+	}
+}
+
+func TestTheScheduleOfARealFleet(t *testing.T) {
+	path := testenv.Public(t, "dga/fleet-lab.csv")
+	s := cliJSON[schedule.Schedule](t, "maintenance", path, "--at", "latest")
+	if head := []string{s.Entries[0].ID, s.Entries[1].ID, s.Entries[2].ID}; !slices.Equal(slices.Sorted(slices.Values(head)), []string{"U048", "U133", "U157"}) {
+		t.Errorf("the schedule begins with %q", head)
+	}
+	var recent, overdue int
+	for _, r := range cliJSON[units.Assessment](t, "transformer", path, "--at", "latest").Reports {
+		if r.Latest.Time.After(s.Time.AddDate(-2, 0, 0)) {
+			recent++
+			if r.Maintenance.Overdue {
+				overdue++
+			}
+		}
+	}
+	t.Logf("%d of the %d units sampled in the last two years are overdue", overdue, recent)
+	if recent < 70 || 100*overdue > 15*recent {
+		t.Error("want at most 15%")
+	}
+}
+
+func TestTransformerReportsAreShortAndNarrow(t *testing.T) {
+	dir := t.TempDir()
+	file := testenv.WriteFile(t, dir, "gas.csv", substation)
+	if text := cliOK(t, "transformer", file, "--at", "latest"); strings.Count(text, "\n") > 3*13 {
+		t.Errorf("three units take %d lines:\n%s", strings.Count(text, "\n"), text)
+	}
+	for command, want := range map[string]string{"transformer": "Duval triangle", "maintenance": "=arcing: Act now", "diagnose": "1 sample with a high fault gas"} {
+		html := filepath.Join(dir, command+".html")
+		args := []string{command, file, "--html", html}
+		if command != "diagnose" {
+			args = append(args, "--at", "latest")
+		}
+		for line := range strings.Lines(cliOK(t, args...)) {
+			if utf8.RuneCountInString(line) > 101 {
+				t.Errorf("%s: too wide: %s", command, line)
+			}
+		}
+		page, err := os.ReadFile(html)
+		if err != nil || !strings.Contains(string(page), want) {
+			t.Errorf("%s: no %q in the page: %v", command, want, err)
+		}
+	}
+}
+
+func TestATapChangerIsNotGraded(t *testing.T) {
+	dir := t.TempDir()
+	file := testenv.WriteFile(t, dir, "tanks.csv", `equipment,tank,sample date,h2,ch4,c2h2,c2h4,c2h6,co,co2
+T1,MAIN,2025-01-10,11,5,0,3,2,210,2050
+T1,LTC,2025-01-11,950,160,1300,260,30,100,900
+`)
+	for _, e := range cliJSON[schedule.Schedule](t, "maintenance", file, "--at", "latest").Entries {
+		if e.Urgency != dga.Normal || e.Fault != dga.NoFault || (e.Condition == nil) != (e.ID == "T1 (tap changer)") {
+			t.Errorf("%+v", e)
+		}
+	}
+	mustHold(t, cliOK(t, "transformer", file, "--html", filepath.Join(dir, "t.html")), "does not apply to a tap changer")
+	if s := cliJSON[dgatext.Diagnoses](t, "diagnose", file).Samples[1]; !s.TapChanger || s.Significant || s.Condition != nil {
+		t.Errorf("%+v", s)
+	}
 }

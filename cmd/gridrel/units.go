@@ -73,7 +73,7 @@ func addUnitFlags(cmd *cobra.Command) *unitFlags {
 	f, o := cmd.Flags(), &u.options
 	f.StringVar(&u.at, "at", "", "assess at this `TIME` or day, or, for files, at the time of their 'latest' row (default: now)")
 	f.StringArrayVar(&u.only, "transformer", nil, "only the transformer of this `ID`; repeatable")
-	f.StringVar((*string)(&o.Estimator), "estimator", string(o.Estimator), "`NAME` of the rates' estimator: exposure or mean-sojourn")
+	f.StringVar((*string)(&o.Estimator), "estimator", string(o.Estimator), "`NAME` of the rates' estimator: pooled, exposure or mean-sojourn")
 	f.Float64Var(&o.ReliabilityThreshold, "reliability-threshold", o.ReliabilityThreshold, "`RELIABILITY` at which maintenance falls due")
 	f.IntVar(&o.DwellDays, "dwell-days", o.DwellDays, "`DAYS` in a row on which a monitor must show a change")
 	f.IntVar(&o.Commissioned, "commissioned", 0, "`YEAR` of entry into service, for the 2019 status")

@@ -51,9 +51,15 @@ func trend(d *markov.Detail, g dga.Gas) chart.Line {
 		HeightPx: 130,
 	}
 	if gas.PPM != nil {
-		c.Title = fmt.Sprintf("%s: %s ppm, condition %d", g.Formula(), dga.FormatPPM(*gas.PPM), *gas.Condition)
+		c.Title = fmt.Sprintf("%s: %s ppm", g.Formula(), dga.FormatPPM(*gas.PPM))
+	}
+	if gas.Condition != nil {
+		c.Title += fmt.Sprintf(", condition %d", *gas.Condition)
 	}
 	for i, ppm := range gas.Limits {
+		if d.TapChanger {
+			break
+		}
 		above := dga.K2 + dga.Condition(i)
 		c.Levels = append(c.Levels, chart.Rule{At: ppm, Label: fmt.Sprintf("K%d", above), Tone: ConditionTone(&above), Optional: i > 0})
 	}
@@ -67,78 +73,57 @@ func trend(d *markov.Detail, g dga.Gas) chart.Line {
 	return c
 }
 
-// Reliability returns the curve behind the due date, with that and today marked.
-// Where reliability now comes from another stay, it draws that one too.
-func Reliability(d *markov.Detail) template.HTML {
-	if d.Curve == nil {
-		return chart.Paragraph("Reliability is unknown until a combustible gas is measured.")
+// Main returns the chart behind the due date. That is the decay of reliability since the latest sample,
+// unless a gas's own state sets the date: then it is that gas's trend.
+func Main(d *markov.Detail) template.HTML {
+	switch g := d.Maintenance.Gas; {
+	case g != nil && d.DueCurve == nil:
+		c := trend(d, *g)
+		c.HeightPx, c.Y.Label = 0, "ppm"
+		return c.HTML() + chart.Notes("This gas sets the due date, and not the decay of reliability.")
+	case d.Retired != nil:
+		return chart.Paragraph("A retired unit has no forecast.")
+	case d.TapChanger:
+		return chart.Paragraph("A tap changer has no conditions, and so no reliability.")
+	case d.Curve == nil:
+		return chart.Paragraph("Reliability is unknown until a fault gas is measured.")
 	}
-	lead := cmp.Or(d.DueCurve, d.Curve)
-	c := chart.Line{
-		Title:  fmt.Sprintf("Chance that %s gets no worse than condition %d", lead.Gas.Formula(), lead.Condition),
+	return decay(d).HTML() + chart.Notes(whyDue(d))
+}
+
+func decay(d *markov.Detail) chart.Line {
+	curve := chart.Series{Name: "Reliability", Tone: chart.Primary, Dashed: d.Curve.Assumed}
+	if d.Curve.Assumed {
+		curve.Name += ", at an assumed rate"
+	}
+	band := chart.Band{Name: "90% interval", Tone: chart.Primary}
+	for _, p := range d.Curve.Points {
+		x := chart.Time(p.Time)
+		curve.Points = append(curve.Points, chart.Point{X: x, Y: p.Reliability})
+		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: p.Interval[0]}), append(band.High, chart.Point{X: x, Y: p.Interval[1]})
+	}
+	return chart.Line{
+		Title:  "Chance that no fault gas has got worse since the latest sample",
 		X:      chart.Axis{Zone: d.At.Location()},
 		Y:      chart.Axis{Max: 1, Percent: true},
-		Series: []chart.Series{estimate(d, lead, chart.Primary)},
-		Bands:  []chart.Band{interval(lead)},
+		Series: []chart.Series{curve},
+		Bands:  []chart.Band{band},
 		Levels: []chart.Rule{{At: d.Threshold, Label: "threshold"}},
 		Marks: []chart.Rule{
 			{At: chart.Time(*d.Maintenance.Due), Label: "due", Tone: chart.Bad},
 			{At: chart.Time(d.At), Label: "today", Tone: chart.Ink},
 		},
 	}
-	if lead.Condition == dga.K4 {
-		c.Title = fmt.Sprintf("Reliability is 0, as %s has reached condition 4", lead.Gas.Formula())
-	}
-	notes := []string{whyDue(d)}
-	if lead != d.Curve {
-		c.Series = append(c.Series, estimate(d, d.Curve, chart.Second))
-		notes = append(notes, fmt.Sprintf("Reliability now is that of %s, which is the lowest today.", stay(d.Curve)))
-	}
-	if d.Maintenance.Overdue && *d.ReliabilityNow == d.Threshold {
-		notes = append(notes, "Reliability now is held at the threshold, because maintenance is overdue.")
-	}
-	return c.HTML() + chart.Notes(notes...)
 }
 
-func stay(c *markov.Curve) string {
-	return fmt.Sprintf("%s in condition %d", c.Gas.Formula(), c.Condition)
-}
-
-func estimate(d *markov.Detail, c *markov.Curve, tone chart.Tone) chart.Series {
-	s := chart.Series{Name: stay(c), Tone: tone, Dashed: c.Assumed}
-	if c.Assumed {
-		s.Name += ", at an assumed rate"
-	}
-	if c != d.DueCurve {
-		s.Name += ": gives reliability now"
-	} else {
-		s.Name += ": sets the due date"
-	}
-	for _, p := range c.Points {
-		s.Points = append(s.Points, chart.Point{X: chart.Time(p.Time), Y: p.Reliability})
-	}
-	return s
-}
-
-func interval(c *markov.Curve) chart.Band {
-	band := chart.Band{Name: "90% interval for " + c.Gas.Formula(), Tone: chart.Primary}
-	for _, p := range c.Points {
-		x := chart.Time(p.Time)
-		band.Low, band.High = append(band.Low, chart.Point{X: x, Y: p.Interval[0]}), append(band.High, chart.Point{X: x, Y: p.Interval[1]})
-	}
-	return band
-}
-
-// whyDue says how the due date relates to what is drawn.
+// whyDue says how the due date relates to the decay.
 func whyDue(d *markov.Detail) string {
 	switch c := d.DueCurve; {
 	case c == nil:
-		return "No curve sets the due date: " + d.Maintenance.Reason + "."
-	case c.Condition == dga.K4:
-		return stay(c) + " calls for work at once."
+		return "The missing sample sets the due date, and not this curve."
 	case c.LimitDays != nil:
-		return fmt.Sprintf("The due date is the limit of %g days for %s, which comes before its curve meets the threshold.", *c.LimitDays, stay(c))
+		return fmt.Sprintf("The due date is %g days after the latest sample, which comes before the curve meets the threshold.", *c.LimitDays)
 	default:
-		return fmt.Sprintf("The due date is where the curve of %s meets the threshold.", stay(c))
+		return fmt.Sprintf("The due date is where the curve meets the threshold. %s is the likeliest gas to get worse.", c.Gas.Formula())
 	}
 }

@@ -1,6 +1,7 @@
 package dgaplot
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -54,7 +55,7 @@ func page(t *testing.T, samples ...[]float64) string {
 		t.Fatal(err)
 	}
 	var b strings.Builder
-	if err := Page([]*markov.Detail{&d, &d}, at).Write(&b); err != nil {
+	if err := errors.Join(Page([]*markov.Detail{&d, &d}, at).Write(&b), SchedulePage([]*markov.Detail{&d}, at).Write(&b)); err != nil {
 		t.Fatal(err)
 	}
 	for _, bad := range []string{"<b>x</b>", "<i>dried", "NaN", "Inf", "%!", "style=", "<script", "https://"} {
@@ -71,8 +72,8 @@ func TestPage(t *testing.T) {
 		samples [][]float64
 		want    []string
 	}{
-		"healthy":   {[][]float64{healthy}, []string{"no sample with a high fault gas", "gets no worse than condition 1", "at an assumed rate"}},
-		"faulty":    {[][]float64{healthy, hot, arcing}, []string{"ringed: D2 on 2024-03-01", "<title>T2 on 2024-02-01", "has reached condition 4"}},
+		"healthy":   {[][]float64{healthy}, []string{"no sample with a high fault gas", "Chance that no fault gas has got worse", "1 of 4"}},
+		"faulty":    {[][]float64{healthy, hot, arcing}, []string{"ringed: D2 on 2024-03-01", "<title>T2 on 2024-02-01", "C2H2 is in condition 4"}},
 		"recovered": {[][]float64{hot, healthy}, []string{"past samples only; the last was T2 on 2024-01-01"}},
 		"reset":     {[][]float64{arcing, {}}, []string{"H2: unknown since the oil was reset", "Reliability is unknown", "oil reset"}},
 		"hydrogen":  {[][]float64{{900}}, []string{"too few gases to place a sample", "H2: 900 ppm, condition 3"}},
@@ -92,14 +93,9 @@ func TestReliabilityShowsWhatSetsTheDate(t *testing.T) {
 		samples [][]float64
 		want    []string
 	}{
-		"a limit, and a weaker gas": {
-			[][]float64{with(10, 345), with(10, 345), with(10, 355), with(10, 360), with(10, 560), with(10, 575)},
-			[]string{"CO in condition 3, at an assumed rate: sets the due date", "limit of 30 days for CO in condition 3",
-				"CO in condition 2, at an assumed rate: gives reliability now"},
-		},
-		"the threshold": {[][]float64{with(95, 100), with(105, 100), with(95, 100)}, []string{"where the curve of H2 in condition 1 meets the threshold"}},
-		"gassing":       {[][]float64{with(10, 100), with(650, 100)}, []string{"No curve sets the due date: H2 was rising fast"}},
-		"condition 4":   {[][]float64{with(2000, 100)}, []string{"H2 in condition 4 calls for work at once"}},
+		"the longest interval": {[][]float64{with(10, 560), with(10, 575)}, []string{"730 days after the latest sample"}},
+		"the threshold":        {[][]float64{with(95, 100), with(95, 100)}, []string{"where the curve meets the threshold. H2 is the likeliest"}},
+		"gassing":              {[][]float64{with(10, 100), with(750, 100)}, []string{"Hydrogen rose from 10 to 750 ppm", "This gas sets the due date"}},
 	} {
 		html := page(t, test.samples...)
 		for _, want := range test.want {

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"gridrel/internal/output/chart"
+	"gridrel/internal/output/render"
+	"gridrel/internal/report/dgatext"
 	"gridrel/model/dga"
 	"gridrel/model/markov"
 )
@@ -64,7 +66,9 @@ func triangleXY(ethylene, acetylene float64) xy {
 }
 
 // Triangle returns Duval's triangle 1 with the unit's trail.
-func Triangle(d *markov.Detail) template.HTML {
+func Triangle(d *markov.Detail) template.HTML { return triangle().trail(d) }
+
+func triangle() *figure {
 	f := figure{
 		title: "Duval triangle 1",
 		captions: []caption{
@@ -82,7 +86,7 @@ func Triangle(d *markov.Detail) template.HTML {
 		}
 		f.zones = append(f.zones, drawn)
 	}
-	return f.draw(d)
+	return &f
 }
 
 var pentagonLabels = map[dga.Fault]dga.PentagonPoint{
@@ -96,7 +100,9 @@ func pentagonXY(p dga.PentagonPoint) xy {
 }
 
 // Pentagon returns Duval's pentagon 1 with the unit's trail.
-func Pentagon(d *markov.Detail) template.HTML {
+func Pentagon(d *markov.Detail) template.HTML { return pentagon().trail(d) }
+
+func pentagon() *figure {
 	f := figure{
 		title: "Duval pentagon 1",
 		captions: []caption{
@@ -114,7 +120,7 @@ func Pentagon(d *markov.Detail) template.HTML {
 		}
 		f.zones = append(f.zones, drawn)
 	}
-	return f.draw(d)
+	return &f
 }
 
 // mark is a sample in a figure.
@@ -128,7 +134,7 @@ func (m mark) String() string {
 	return fmt.Sprintf("%s on %s", m.fault, m.time.Format(time.DateOnly))
 }
 
-func (f *figure) draw(d *markov.Detail) template.HTML {
+func (f *figure) trail(d *markov.Detail) template.HTML {
 	var marks []mark
 	for _, s := range d.Trail {
 		if at, fault, ok := f.place(s.Gases); ok {
@@ -145,7 +151,24 @@ func (f *figure) draw(d *markov.Detail) template.HTML {
 	case len(d.Trail) > 0:
 		summary = "too few gases to place a sample"
 	}
+	return f.draw(summary, func(m *chart.Markup) { drawTrail(m, marks, current) })
+}
 
+// scatter draws the samples that show a fault in the oil.
+func (f *figure) scatter(samples []dgatext.Diagnosed) template.HTML {
+	var dots chart.Markup
+	placed := 0
+	for _, s := range samples {
+		if at, fault, ok := f.place(s.Gases); ok && s.Significant && s.Likely != dga.Paper {
+			dots.Addf(`<circle class="dot ink" cx="%.1f" cy="%.1f" r="3.5" opacity=".6"><title>Sample %s, %s: %s</title></circle>`,
+				at.x, at.y, s.ID, s.Transformer, string(fault))
+			placed++
+		}
+	}
+	return f.draw(render.Plural(placed, "sample")+" with a high fault gas", func(m *chart.Markup) { m.Addf("%s", dots.HTML()) })
+}
+
+func (f *figure) draw(summary string, addSamples func(*chart.Markup)) template.HTML {
 	var m chart.Markup
 	m.Addf(`<figure class="chart"><figcaption><b>%s</b><span class="legend">%s</span></figcaption>`, f.title, summary)
 	m.Addf(`<svg viewBox="0 0 %d %d" width="100%%" height="%d" role="img" aria-label="%s: %s">`, boxWidth, boxHeight, boxHeight, f.title, summary)
@@ -159,7 +182,7 @@ func (f *figure) draw(d *markov.Detail) template.HTML {
 	for _, c := range f.captions {
 		m.Addf(`<text class="tick" x="%.1f" y="%.1f" dy=".35em" text-anchor="middle">%s</text>`, c.at.x, c.at.y, c.text)
 	}
-	drawTrail(&m, marks, current)
+	addSamples(&m)
 	m.Addf(`</svg></figure>`)
 	return m.HTML()
 }

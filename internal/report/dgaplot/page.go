@@ -2,17 +2,20 @@ package dgaplot
 
 import (
 	"html/template"
+	"strconv"
 	"time"
 
 	"gridrel/internal/output/chart"
+	"gridrel/internal/output/render"
 	"gridrel/internal/report/dgatext"
 	"gridrel/internal/report/schedule"
+	"gridrel/model/dga"
 	"gridrel/model/markov"
 )
 
 // Page returns the report of some transformers as they stand at a time.
 func Page(units []*markov.Detail, at time.Time) chart.Report {
-	page := chart.Report{Title: "Transformers", Subtitle: "Dissolved-gas assessment at " + at.Format("2006-01-02 15:04 MST")}
+	page := chart.Report{Title: "Transformers", Subtitle: subtitle(at)}
 	if len(units) == 1 {
 		page.Title = "Transformer " + units[0].ID
 	} else {
@@ -20,13 +23,11 @@ func Page(units []*markov.Detail, at time.Time) chart.Report {
 		for i, d := range units {
 			reports[i] = &d.Report
 		}
-		page.Blocks = append(page.Blocks, chart.TableCard(dgatext.Schedule(schedule.ByUrgency(reports))), chart.Notes(dgatext.Legend(reports)...))
+		page.Blocks = append(page.Blocks, scheduleBlocks(reports)...)
 	}
 	for _, d := range units {
 		if len(units) > 1 {
-			var heading chart.Markup
-			heading.Addf(`<h1>%s</h1>`, d.ID)
-			page.Blocks = append(page.Blocks, heading.HTML())
+			page.Blocks = append(page.Blocks, heading(d.ID))
 		}
 		page.Blocks = append(page.Blocks, unitBlocks(d)...)
 	}
@@ -36,11 +37,15 @@ func Page(units []*markov.Detail, at time.Time) chart.Report {
 func unitBlocks(d *markov.Detail) []template.HTML {
 	tables := dgatext.Unit(&d.Report, d.At)
 	blocks := []template.HTML{
-		headline(d),
-		chart.Grid(chart.TableCard(tables[0]), chart.Section("Reliability", Reliability(d))),
+		chart.Paragraph(d.Maintenance.Reason),
+		chart.Stats(Tiles(d, isoDate)...),
+		chart.Grid(chart.TableCard(tables[0]), chart.Section("What sets the due date", Main(d))),
 		chart.Section("Gases", chart.Grid(Trends(d)...)),
-		chart.Section("Duval's diagrams", chart.Grid(Triangle(d), Pentagon(d))),
 	}
+	if d.TapChanger {
+		return append(blocks, chart.TableCard(tables[1]), chart.Notes(d.Notes...))
+	}
+	blocks = append(blocks, chart.Section("Duval's diagrams", chart.Grid(Triangle(d), Pentagon(d))))
 	if d.Diagnosis != nil && d.Diagnosis.Significant {
 		blocks = append(blocks, chart.TableCard(dgatext.Methods(&d.Diagnosis.Diagnosis, "Methods, on "+d.Diagnosis.Time.Format(time.DateOnly))))
 	}
@@ -50,27 +55,60 @@ func unitBlocks(d *markov.Detail) []template.HTML {
 	return append(blocks, chart.Notes(d.Notes...))
 }
 
-func headline(d *markov.Detail) template.HTML {
-	dated := func(label string, t *time.Time) chart.Stat {
-		if t == nil {
-			return chart.Stat{Label: label, Value: "unknown", Tone: chart.Muted}
+func subtitle(at time.Time) string {
+	return "Dissolved-gas assessment at " + at.Format("2006-01-02 15:04 MST")
+}
+
+func isoDate(t time.Time) string { return t.Format(time.DateOnly) }
+
+func heading(text string) template.HTML {
+	var m chart.Markup
+	m.Addf(`<h1>%s</h1>`, text)
+	return m.HTML()
+}
+
+func scheduleBlocks(reports []*markov.Report) []template.HTML {
+	var tiles []chart.Stat
+	counts := dgatext.CountUrgencies(reports)
+	for _, u := range dga.Urgencies() {
+		tile := chart.Stat{Label: dgatext.Urgency(u), Value: strconv.Itoa(counts[u]), Note: dgatext.Meaning(u)}
+		if counts[u] > 0 && u.Rank() <= dga.Plan.Rank() {
+			tile.Tone = UrgencyTone(u)
 		}
-		s := chart.Stat{Label: label, Value: t.Format(time.DateOnly), Note: dgatext.Relative(*t, d.At)}
-		if !d.At.Before(*t) {
-			s.Note, s.Tone = "overdue: "+s.Note, chart.Bad
+		tiles = append(tiles, tile)
+	}
+	table := chart.TableCard(dgatext.Schedule(schedule.ByUrgency(reports)))
+	return []template.HTML{chart.Stats(tiles...), table, chart.Notes(dgatext.Retired(reports)...)}
+}
+
+// SchedulePage returns the fleet's schedule, and then the evidence on each unit that needs action.
+func SchedulePage(units []*markov.Detail, at time.Time) chart.Report {
+	reports, details := make([]*markov.Report, len(units)), map[*markov.Report]*markov.Detail{}
+	for i, d := range units {
+		reports[i], details[&d.Report] = &d.Report, d
+	}
+	var cards []template.HTML
+	for _, r := range schedule.ByUrgency(reports) {
+		if dgatext.NeedsAction(r) {
+			cards = append(cards, chart.Section(r.ID+": "+dgatext.Urgency(r.Urgency),
+				chart.Paragraph(r.Maintenance.Reason+" "+dgatext.Action(r)+"."), Main(details[r])))
 		}
-		return s
 	}
-	var next *time.Time
-	if d.Sampling != nil {
-		next = &d.Sampling.Next
+	page := chart.Report{Title: "Transformer maintenance", Subtitle: subtitle(at), Blocks: scheduleBlocks(reports)}
+	if len(cards) > 0 {
+		page.Blocks = append(page.Blocks, heading("Units that need action"), chart.Grid(cards...))
 	}
-	fault := chart.Stat{Label: "Likely fault", Value: dgatext.Fault(&d.Report)}
-	if text := d.Fault.Text(); text != "" {
-		fault.Value, fault.Note = string(d.Fault), text
+	return page
+}
+
+// DiagnosisPage returns the diagnoses of a table's samples, with those that show a fault in Duval's diagrams.
+func DiagnosisPage(source string, d dgatext.Diagnoses) chart.Report {
+	report := d.Report(true)
+	page := chart.Report{Title: "Dissolved-gas diagnosis", Subtitle: render.Plural(len(d.Samples), "sample") + " of " + source}
+	page.Blocks = append(page.Blocks, chart.Section("Duval's diagrams", chart.Grid(triangle().scatter(d.Samples), pentagon().scatter(d.Samples))))
+	for _, t := range report.Tables {
+		page.Blocks = append(page.Blocks, chart.TableCard(t))
 	}
-	return chart.Stats(
-		chart.Stat{Label: "Condition", Value: dgatext.Condition(d.AlarmCondition), Note: "from 1, normal, to 4", Tone: ConditionTone(d.AlarmCondition)},
-		fault, dated("Maintenance due", d.Maintenance.Due), dated("Next sample", next),
-	)
+	page.Blocks = append(page.Blocks, chart.Notes(report.Notes...))
+	return page
 }

@@ -22,11 +22,32 @@ type Diagnosed struct {
 	Transformer string         `json:"transformer"`
 	Time        *time.Time     `json:"time"`
 	Condition   *dga.Condition `json:"condition"`
+	// TapChanger is set for a tap changer's oil, which has no condition and so is never significant.
+	TapChanger bool `json:"tap_changer"`
 	dga.Diagnosis
+	Gases dga.Gases `json:"-"`
+}
+
+// Diagnose grades and diagnoses one sample. Its time may be zero.
+func Diagnose(id, transformer string, at time.Time, gases dga.Gases, limits *dga.Limits) Diagnosed {
+	d := Diagnosed{ID: id, Transformer: transformer, TapChanger: dga.IsTapChanger(transformer), Gases: gases}
+	var grades dga.Grades
+	if !d.TapChanger {
+		grades = limits.Grade(gases)
+	}
+	d.Diagnosis = dga.Diagnose(gases, grades)
+	if !at.IsZero() {
+		d.Time = &at
+	}
+	if worst := grades.Worst(); worst != 0 {
+		d.Condition = &worst
+	}
+	return d
 }
 
 // Report sets the methods side by side, and then gives their findings in words.
-func (d Diagnoses) Report() render.Report {
+// Unless it is for a sheet, it leaves out columns that a terminal has no room for, and that the findings repeat.
+func (d Diagnoses) Report(sheet bool) render.Report {
 	classes := render.Table{Name: "samples", Title: "Fault by each method", Columns: []string{
 		"Sample", "Transformer", "Date", "Condition", "Likely", "Triangle", "Pentagon", "IEC", "Rogers 4", "Rogers 3", "Key gas", "CO2/CO", "Agree",
 	}}
@@ -41,12 +62,25 @@ func (d Diagnoses) Report() render.Report {
 			incomplete++
 		}
 	}
+	if !sheet {
+		omit(&classes, "Rogers 3", "Key gas", "CO2/CO")
+	}
 	r := render.Report{Tables: []render.Table{classes, findings}, Notes: classLegend(used)}
-	r.Notes = append(r.Notes, "A dash is no diagnosis. No fault is named where every gas is in condition 1.")
+	r.Notes = append(r.Notes, "A dash is no diagnosis. No fault is named where every gas is in condition 1, or for a trace of acetylene.")
 	if incomplete > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("Methods were skipped for want of a gas in %s. If blanks mean none found, give --blank-is-zero.", render.Plural(incomplete, "sample")))
+		r.Notes = append(r.Notes, fmt.Sprintf("Methods were skipped because a gas was missing in %s. If blanks mean none found, give --blank-is-zero.", render.Plural(incomplete, "sample")))
 	}
 	return r
+}
+
+func omit(t *render.Table, columns ...string) {
+	for _, name := range columns {
+		i := slices.Index(t.Columns, name)
+		t.Columns = slices.Delete(t.Columns, i, i+1)
+		for n, row := range t.Rows {
+			t.Rows[n] = slices.Delete(row, i, i+1)
+		}
+	}
 }
 
 // row also marks the classes that it uses.
@@ -79,6 +113,9 @@ func (s *Diagnosed) row(used map[string]bool) []render.Cell {
 // findings returns pairs of a subject and a text.
 func (s *Diagnosed) findings() [][2]string {
 	all := [][2]string{{"not measured", formulas(s.NotMeasured)}, {"below detection", formulas(s.BelowDetection)}}
+	if s.TapChanger {
+		all = append(all, [2]string{"tap changer", "not graded, as a main tank's limits and methods do not apply"})
+	}
 	if s.Significant {
 		all = append([][2]string{
 			{"disagreement", s.Disagreement}, {"Rogers 4", s.RogersFinding}, {"key gas", s.KeyGasFinding}, {"CO2/CO", s.PaperFinding},

@@ -2,6 +2,7 @@ package dgatext
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -9,45 +10,6 @@ import (
 	"gridrel/model/dga"
 	"gridrel/model/markov"
 )
-
-// Schedule returns the fleet's table, in the order given.
-func Schedule(reports []*markov.Report) render.Table {
-	t := render.Table{Name: "schedule", Title: "Maintenance, most urgent first", Columns: []string{
-		"Transformer", "Due", "Overdue", "Next sample", "Condition", "Likely fault", "Advice", "Reason",
-	}}
-	for _, r := range reports {
-		var due, overdue, next, advice, fault render.Cell
-		if m := r.Maintenance; m.Due != nil {
-			due, overdue = render.Date(*m.Due), render.Bool(m.Overdue)
-		}
-		if r.Sampling != nil {
-			next, advice = render.Date(r.Sampling.Next), render.Text(string(r.Sampling.Advice))
-		}
-		if r.Condition != nil {
-			fault = className(r.Fault, "none")
-		}
-		t.Add(render.Text(r.ID), due, overdue, next, conditionCell(r.AlarmCondition), fault, advice, render.Text(r.Maintenance.Reason))
-	}
-	return t
-}
-
-// Legend explains the classes and the advice that a Schedule of these reports holds.
-func Legend(reports []*markov.Report) []string {
-	used := map[string]bool{}
-	for _, r := range reports {
-		used[string(r.Fault)] = true
-		if r.Sampling != nil {
-			used[string(r.Sampling.Advice)] = true
-		}
-	}
-	notes := classLegend(used)
-	for _, a := range []dga.Advice{dga.RunAsUsual, dga.TakeCare, dga.PlanOutage, dga.ConsiderRemoval} {
-		if used[string(a)] {
-			notes = append(notes, fmt.Sprintf("Advice %s: %s", a, a.Text()))
-		}
-	}
-	return notes
-}
 
 func classLegend(used map[string]bool) []string {
 	var classes []string
@@ -81,17 +43,49 @@ func Unit(r *markov.Report, at time.Time) []render.Table {
 	return []render.Table{Summary(r, at), Gases(r), Reliability(r, false), Reliability(r, true), Outlook(r), LongRun(r)}
 }
 
-// Summary returns what an engineer reads first.
+// briefItems are the rows of a Summary that an engineer reads first, in that order.
+var briefItems = []string{"Urgency", "Reason", "Latest sample", "Condition", "Maintenance due", "Next sample", "Reliability now"}
+
+// Brief returns a short summary of each unit, in the order given.
+func Brief(reports []*markov.Report, at time.Time) render.Report {
+	var brief render.Report
+	for _, r := range reports {
+		t := Summary(r, at)
+		all := t.Rows
+		t.Title, t.Rows = r.ID+": summary", nil
+		for _, item := range briefItems {
+			if i := slices.IndexFunc(all, func(row []render.Cell) bool { return strings.TrimSpace(row[0].String()) == item }); i >= 0 {
+				t.Add(render.Text(item), all[i][1])
+			}
+		}
+		brief.Tables = append(brief.Tables, t)
+	}
+	brief.Notes = append(unitNotes(reports), "For more, give --table and one of summary, gases, from-normal, from-current, outlook or steady-state.")
+	return brief
+}
+
+func unitNotes(reports []*markov.Report) []string {
+	var notes []string
+	for _, r := range reports {
+		for _, note := range r.Notes {
+			notes = append(notes, r.ID+": "+note)
+		}
+	}
+	return notes
+}
+
+// Summary returns a unit's findings and dates.
 func Summary(r *markov.Report, at time.Time) render.Table {
 	t := render.Table{Name: "summary", Title: "Summary", Columns: []string{"Item", "Value"}}
 	add := func(item, format string, args ...any) {
 		t.Add(render.Text(item), render.Text(fmt.Sprintf(format, args...)))
 	}
 	when := func(t time.Time) string { return fmt.Sprintf("%s (%s)", date(t), Relative(t, at)) }
+	add("Urgency", "%s%s", r.Urgency, textIf(r.Retired == nil, ". "+Action(r)+"."))
 	if r.Latest != nil {
 		add("Latest sample", "%s, of %d", when(r.Latest.Time), r.Samples)
 	}
-	add("Condition", "%s, by the %s limits", heldCondition(r), r.Limits)
+	add("Condition", "%s", conditionInFull(r))
 	add("Likely fault", "%s", Fault(r))
 	if d := r.Diagnosis; d != nil && d.Disagreement != "" && r.Fault != dga.Paper {
 		add("Methods disagree", "%s", d.Disagreement)
@@ -103,14 +97,16 @@ func Summary(r *markov.Report, at time.Time) render.Table {
 	if m := r.Maintenance; m.Due != nil {
 		add("Maintenance due", "%s%s", when(*m.Due), textIf(m.Overdue, ", OVERDUE"))
 		add("  90% interval", "%s", DueInterval(r))
-	} else {
+	} else if r.Retired == nil {
 		add("Maintenance due", unknown)
 	}
 	add("  Reason", "%s", r.Maintenance.Reason)
 	if m := r.Maintenance; m.Last != nil {
 		add("Last work", "%s %s", when(*m.Last), m.LastWork)
 	}
-	add("Reliability now", "%s", ReliabilityNow(r))
+	if r.Retired == nil && !r.TapChanger {
+		add("Reliability now", "%s", ReliabilityNow(r))
+	}
 	if s := r.Sampling; s != nil {
 		add("Next sample", "%s%s: %s", when(s.Next), textIf(s.ByMonitor, ", by the monitor"), s.Reason)
 		add("Advice", "%s", s.Advice.Text())
@@ -125,11 +121,29 @@ func textIf(is bool, text string) string {
 	return ""
 }
 
-func heldCondition(r *markov.Report) string {
-	if r.Condition != nil && *r.AlarmCondition != *r.Condition {
-		return fmt.Sprintf("%d now, with the alarm held at %d", *r.Condition, *r.AlarmCondition)
+func conditionInFull(r *markov.Report) string {
+	if r.TapChanger {
+		return notGraded
 	}
-	return Condition(r.Condition)
+	text := Condition(r.Condition)
+	if r.Condition != nil && *r.AlarmCondition != *r.Condition {
+		text = fmt.Sprintf("%d now, with the alarm held at %d", *r.Condition, *r.AlarmCondition)
+	}
+	if worst := WorstGases(r); worst != "" {
+		text += " (" + worst + ")"
+	}
+	return fmt.Sprintf("%s, by the %s limits", text, r.Limits)
+}
+
+// WorstGases names the gases that set an alarm condition above K1.
+func WorstGases(r *markov.Report) string {
+	var worst []dga.Gas
+	for _, g := range dga.Graded() {
+		if c := r.Gases[g].AlarmCondition; c != nil && *c > dga.K1 && *c == *r.AlarmCondition {
+			worst = append(worst, g)
+		}
+	}
+	return formulas(worst)
 }
 
 func statusReasons(reasons []string) string {
@@ -162,9 +176,14 @@ func Gases(r *markov.Report) render.Table {
 		if g.FastGassing != nil {
 			fast = render.Bool(*g.FastGassing)
 		}
+		var limits [3]render.Cell
+		for i, ppm := range g.Limits {
+			if !r.TapChanger {
+				limits[i] = render.Number(ppm, -1)
+			}
+		}
 		return []render.Cell{
-			render.Optional(g.PPM, 1), conditionCell(g.Condition), conditionCell(g.AlarmCondition),
-			render.Number(g.Limits[0], -1), render.Number(g.Limits[1], -1), render.Number(g.Limits[2], -1),
+			render.Optional(g.PPM, 1), conditionCell(g.Condition), conditionCell(g.AlarmCondition), limits[0], limits[1], limits[2],
 			render.Optional(g.PPMPerDay, 2), fast,
 		}
 	})
@@ -178,13 +197,16 @@ func horizonColumns(format string) []string {
 	return columns
 }
 
+// transitions heads the column that a spreadsheet calls Moves.
+const transitions = "Transitions"
+
 // Reliability returns each gas's reliability from K1, or from its current condition.
 func Reliability(r *markov.Report, fromCurrent bool) render.Table {
 	name, title := "from-normal", "Reliability from normal, with 90% intervals"
 	if fromCurrent {
 		name, title = "from-current", "Reliability from the current condition, with 90% intervals"
 	}
-	columns := []string{"Moves", "Assumed"}
+	columns := []string{transitions, "Assumed"}
 	for _, horizon := range horizonColumns("R(%g)") {
 		columns = append(columns, horizon, "90%")
 	}
@@ -240,26 +262,22 @@ func LongRun(r *markov.Report) render.Table {
 	})
 }
 
-// Fleet returns the tables of several transformers. Stacked, each kind is one table with a
-// column for the unit, as a spreadsheet wants; otherwise the tables go unit by unit, as a reader does.
-func Fleet(reports []*markov.Report, at time.Time, stacked bool) render.Report {
-	var all render.Report
+// Fleet returns the tables of several transformers: one of each kind, with a column for the unit.
+// For a sheet, the headings are those that programs know.
+func Fleet(reports []*markov.Report, at time.Time, sheet bool) render.Report {
+	all := render.Report{Notes: unitNotes(reports)}
 	for n, r := range reports {
 		for i, t := range Unit(r, at) {
-			if !stacked {
-				t.Title = r.ID + ": " + strings.ToLower(t.Title[:1]) + t.Title[1:]
-				all.Tables = append(all.Tables, t)
-				continue
-			}
 			if n == 0 {
-				all.Tables = append(all.Tables, render.Table{Name: t.Name, Title: t.Title, Columns: append([]string{"Transformer"}, t.Columns...)})
+				columns := append([]string{"Transformer"}, t.Columns...)
+				if c := slices.Index(columns, transitions); c >= 0 && sheet {
+					columns[c] = "Moves"
+				}
+				all.Tables = append(all.Tables, render.Table{Name: t.Name, Title: t.Title, Columns: columns})
 			}
 			for _, row := range t.Rows {
 				all.Tables[i].Add(append([]render.Cell{render.Text(r.ID)}, row...)...)
 			}
-		}
-		for _, note := range r.Notes {
-			all.Notes = append(all.Notes, r.ID+": "+note)
 		}
 	}
 	return all

@@ -3,6 +3,7 @@ package dgatext
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,7 +13,10 @@ import (
 	"gridrel/model/markov"
 )
 
-const unknown = "unknown"
+const (
+	unknown   = "unknown"
+	notGraded = "does not apply to a tap changer"
+)
 
 // Condition returns "1" to "4", or "unknown".
 func Condition(c *dga.Condition) string {
@@ -22,9 +26,23 @@ func Condition(c *dga.Condition) string {
 	return strconv.Itoa(int(*c))
 }
 
+// monitorSilentAfter agrees with the alert rules.
+const monitorSilentAfter = 3 * 24 * time.Hour
+
+// SampleOverdue reports whether the figures rest on a sample that should have been followed by now.
+func SampleOverdue(r *markov.Report, at time.Time) bool {
+	if r.Sampling == nil {
+		return false
+	}
+	return r.Sampling.Next.Before(at) || r.Online && at.Sub(r.Latest.Time) > monitorSilentAfter
+}
+
 // Fault returns the likely fault with its class, or says that there is none or that it is unknown.
 func Fault(r *markov.Report) string {
-	if r.Condition == nil {
+	switch {
+	case r.TapChanger:
+		return notGraded
+	case r.Condition == nil:
 		return unknown
 	}
 	return faultWords(r.Fault)
@@ -88,7 +106,7 @@ func Gassing(r *markov.Report) string {
 	case len(findings) > 0:
 		return strings.Join(findings, "; ")
 	case r.FastGassing == nil:
-		return "unknown, for want of a rate"
+		return "unknown, as there is no rate yet"
 	}
 	return "not fast"
 }
@@ -98,11 +116,7 @@ func ReliabilityNow(r *markov.Report) string {
 	if r.ReliabilityNow == nil {
 		return unknown
 	}
-	text := fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
-	if r.Maintenance.Overdue && *r.ReliabilityNow > 0 && *r.ReliabilityNow == r.ReliabilityNowInterval[1] {
-		text += ", held at the threshold while maintenance is overdue"
-	}
-	return text
+	return fmt.Sprintf("%.2f (90%%: %s)", *r.ReliabilityNow, interval(*r.ReliabilityNowInterval, 2))
 }
 
 // Urgency returns an urgency as the label of a badge.
@@ -115,7 +129,13 @@ func Urgency(u dga.Urgency) string {
 
 // NeedsAction reports whether a person must do more for a unit than sample it on time.
 func NeedsAction(r *markov.Report) bool {
-	return r.Urgency.Rank() <= dga.Plan.Rank() || r.SensorFailed || r.Maintenance.Overdue && r.Urgency != dga.Unknown
+	if r.Urgency == dga.Unknown { // Unless a fault gas was high when last known, a sample is all that it needs.
+		return r.SensorFailed || slices.ContainsFunc([]dga.Gas{dga.H2, dga.CH4, dga.C2H4, dga.C2H2}, func(g dga.Gas) bool {
+			c := r.Gases[g].AlarmCondition
+			return c != nil && *c >= dga.K3
+		})
+	}
+	return r.Urgency.Rank() <= dga.Plan.Rank() || r.Maintenance.Overdue
 }
 
 // Action says in a few words what to do next.

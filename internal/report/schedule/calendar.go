@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"gridrel/internal/report/dgatext"
+	"gridrel/model/dga"
 	"gridrel/model/markov"
 )
 
@@ -26,16 +27,19 @@ func WriteCalendar(w io.Writer, reports []*markov.Report, at time.Time) error {
 	for _, line := range []string{
 		"BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//gridrel//transformer maintenance//EN", "CALSCALE:GREGORIAN", "METHOD:PUBLISH",
 		"X-WR-CALNAME:Transformer maintenance", "REFRESH-INTERVAL;VALUE=DURATION:PT1H", "X-PUBLISHED-TTL:PT1H",
+		// A calendar needs a component even when it has no event, and a time zone shows as nothing.
+		"BEGIN:VTIMEZONE", "TZID:UTC", "BEGIN:STANDARD", "DTSTART:19700101T000000", "TZOFFSETFROM:+0000", "TZOFFSETTO:+0000",
+		"END:STANDARD", "END:VTIMEZONE",
 	} {
 		c.line(line)
 	}
 	for _, r := range ByUrgency(reports) {
-		state := fmt.Sprintf("Condition: %s\nLikely fault: %s", dgatext.Condition(r.AlarmCondition), dgatext.Fault(r))
+		state := fmt.Sprintf("Urgency: %s\nCondition: %s\nLikely fault: %s", r.Urgency, dgatext.Condition(r.AlarmCondition), dgatext.Fault(r))
 		if m := r.Maintenance; m.Due != nil {
-			c.event(r.ID, "Maintenance", *m.Due, fmt.Sprintf("Reason: %s\n90%% interval: %s\n%s", m.Reason, dgatext.DueInterval(r), state))
+			c.event(r, "Maintenance", *m.Due, fmt.Sprintf("Reason: %s\n90%% interval: %s\n%s", m.Reason, dgatext.DueInterval(r), state))
 		}
 		if s := r.Sampling; s != nil && (!s.ByMonitor || s.Next.Before(at)) {
-			c.event(r.ID, "Oil sample", s.Next, fmt.Sprintf("Reason: %s\nAdvice: %s\n%s", s.Reason, s.Advice.Text(), state))
+			c.event(r, "Oil sample", s.Next, fmt.Sprintf("Reason: %s\nAdvice: %s\n%s", s.Reason, s.Advice.Text(), state))
 		}
 	}
 	c.line("END:VCALENDAR")
@@ -43,17 +47,24 @@ func WriteCalendar(w io.Writer, reports []*markov.Report, at time.Time) error {
 	return err
 }
 
+// priorities are those of RFC 5545: 1 to 4 is high, 5 medium, and 6 to 9 low.
+var priorities = map[dga.Urgency]int{dga.Act: 1, dga.Confirm: 3, dga.Plan: 4, dga.Unknown: 5, dga.Watch: 7, dga.Normal: 9}
+
 type calendar struct {
 	at   time.Time
 	text strings.Builder
 }
 
-func (c *calendar) event(id, work string, due time.Time, description string) {
+func (c *calendar) event(r *markov.Report, work string, due time.Time, description string) {
 	const date = "20060102"
+	id := r.ID
 	due = due.In(c.at.Location())
 	summary, lastDay := work+": "+id, due
 	if !c.at.Before(due) {
 		summary, lastDay = work+" overdue: "+id, c.at
+	}
+	if r.Urgency.Rank() <= dga.Plan.Rank() {
+		summary += " (" + strings.ToLower(dgatext.Urgency(r.Urgency)) + ")"
 	}
 	year, month, day := lastDay.Date()
 	uid := sha256.Sum256([]byte(work + "\x00" + id))
@@ -64,6 +75,7 @@ func (c *calendar) event(id, work string, due time.Time, description string) {
 	c.line("DTEND;VALUE=DATE:" + time.Date(year, month, day+1, 0, 0, 0, 0, time.UTC).Format(date))
 	c.line("SUMMARY:" + escape(summary))
 	c.line("DESCRIPTION:" + escape(description))
+	c.line(fmt.Sprintf("PRIORITY:%d", priorities[r.Urgency]))
 	c.line("TRANSP:TRANSPARENT")
 	c.line("END:VEVENT")
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // ByUrgency returns the reports of the units in service in a new slice, the most urgent first.
-// Units that need work or a resample go by the weight of their fault gases, and the others by due date.
+// Within act, confirm and unknown, the unit with the highest fault gas leads. Otherwise the earliest due date does.
 func ByUrgency(reports []*markov.Report) []*markov.Report {
 	inService := slices.DeleteFunc(slices.Clone(reports), func(r *markov.Report) bool { return r.Retired != nil })
 	slices.SortFunc(inService, func(a, b *markov.Report) int {
