@@ -44,6 +44,8 @@ func TestUrgencyAndDate(t *testing.T) {
 		},
 		"steady in K4":             {series(0, 30, dga.C2H2, 50, 50), dga.Plan, 0, 30, ""},
 		"one dip restarts nothing": {series(0, 30, dga.C2H4, 110, 110, 98, 110), dga.Plan, 30, 30, ""},
+		"nor does one far too low": {series(0, 365, dga.C2H4, 110, 110, 5, 110), dga.Plan, 30, 30, ""},
+		"a year below K3 does":     {series(0, 365, dga.C2H4, 120, 120, 70, 150), dga.Plan, 1095 + 30, 30, ""},
 		"work restarts the wait":   {append(series(0, 30, dga.C2H4, 150, 150), work(30, false)), dga.Plan, 60, 30, ""},
 		"steady CO": {
 			series(0, 365, dga.CO, 1500, 1450), dga.Watch, 365 + 730, 90, "Carbon monoxide is above normal at 1450 ppm, with no marked rise.",

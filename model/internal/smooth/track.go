@@ -159,7 +159,7 @@ func highest(points []point) point {
 
 // Since returns when the gas reached a condition that its alarm is still in, or beyond.
 // A monitor's dip that is shorter than the dwell does not start it again. Nor does one low laboratory
-// sample, if the next came promptly or is more than twice as high.
+// sample, if the next came promptly or it is under half of the one before.
 func (t *Track) Since(c dga.Condition) time.Time { return t.samples[t.entered(c)].Time }
 
 func (t *Track) entered(c dga.Condition) (sample int) {
@@ -169,7 +169,7 @@ func (t *Track) entered(c dga.Condition) (sample int) {
 		switch p := t.recent[i]; {
 		case t.bounds.Condition(p.peak) >= c:
 			first, lowDays, lowSamples = p, 0, 0
-		case p.lab && first.day-p.day > resampleDays && p.ppm >= fallShare*first.ppm:
+		case p.lab && i > 0 && first.day-p.day > resampleDays && p.ppm >= fallShare*t.recent[i-1].ppm:
 			lowSamples = 2
 		case p.lab:
 			lowSamples++
