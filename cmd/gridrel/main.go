@@ -77,9 +77,10 @@ func newRootCommand() *cobra.Command {
 		}
 	}
 	group("The agent",
-		newDemoCommand(), newRunCommand(), newCheckCommand(), newHealthCommand(), newReplayCommand())
+		newDemoCommand(), newInitCommand(), newRunCommand(), newCheckCommand(), newHealthCommand(), newReplayCommand())
 	group("The journal",
-		newImportCommand(), newReportCommand(), newBacktestCommand(), newEventsCommand(), newVoidCommand(), newBackupCommand(), newRestoreCommand())
+		newImportCommand(), newReportCommand(), newBacktestCommand(), newEventsCommand(), newVoidCommand(), newAmendCommand(), newDismissCommand(),
+		newCloseCommand(), newReopenCommand(), newBackupCommand(), newRestoreCommand())
 	group("Feeders",
 		newFeederCommand(), newOutagesCommand(), newSimulateCommand(), newPrioritizeCommand(),
 		newCompareCommand(), newConvertCommand())
