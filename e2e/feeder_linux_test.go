@@ -73,3 +73,55 @@ func (p *peakProbe) Write(output []byte) (int, error) {
 	}
 	return len(output), nil
 }
+
+// BenchmarkConvertGIS runs `gridrel convert` whole on GeoJSON layers, joined by names and by geometry alone.
+// The larger size reports its time and its peak memory over those of the smaller; the target for both is 13.
+func BenchmarkConvertGIS(b *testing.B) {
+	binary := testenv.Binary(b)
+	for _, shape := range []struct{ name, nodes string }{{"names", ", from: a, to: b"}, {"geometry", ""}} {
+		var smallSeconds, smallMiB float64
+		for _, size := range []int{20_000, 200_000} {
+			b.Run(fmt.Sprintf("%s/%d", shape.name, size), func(b *testing.B) {
+				dir := b.TempDir()
+				testenv.WriteFile(b, dir, "all.geojson", combLayer(size))
+				mapping := testenv.WriteFile(b, dir, "mapping.yaml", "layers: [{file: all.geojson, columns: {id: id, kind: kind, customers: n"+shape.nodes+"}}]")
+				var mib float64
+				for b.Loop() {
+					mib += runForPeakMiB(b, exec.Command(binary, "convert", dir, "--mapping", mapping, "--strict"))
+				}
+				seconds := b.Elapsed().Seconds() / float64(b.N)
+				mib /= float64(b.N)
+				b.ReportMetric(mib, "peak-MiB")
+				if size == 20_000 {
+					smallSeconds, smallMiB = seconds, mib
+				} else if smallSeconds > 0 {
+					b.ReportMetric(seconds/smallSeconds, "time-ratio")
+					b.ReportMetric(mib/smallMiB, "memory-ratio")
+				}
+			})
+		}
+	}
+}
+
+// combLayer is one feeder of about so many features: a trunk, with a fused lateral of 50 spans and 50 transformers at each pole.
+func combLayer(features int) string {
+	const spans, step = 50, 0.0005
+	var all []string
+	at := func(x, y int) string { return fmt.Sprintf("[%.4f, %.4f]", 110+float64(x)*step, -7+float64(y)*step) }
+	node := func(x, y int) string { return fmt.Sprintf("%d/%d", x, y) }
+	add := func(kind, from, to, customers, geometry, coordinates string) {
+		all = append(all, fmt.Sprintf(`{"type": "Feature", "properties": {"id": "E%d", "kind": %q, "a": %q, "b": %q, "n": %q}, "geometry": {"type": %q, "coordinates": %s}}`,
+			len(all), kind, from, to, customers, geometry, coordinates))
+	}
+	add("source", node(0, 0), "", "", "Point", at(0, 0))
+	for x := 1; len(all) < features; x++ {
+		add("line", node(x-1, 0), node(x, 0), "", "LineString", "["+at(x-1, 0)+", "+at(x, 0)+"]")
+		add("line", node(x, 0), node(x, -1), "", "LineString", "["+at(x, 0)+", "+at(x, 1)+"]")
+		add("fuse", node(x, -1), node(x, 1), "", "Point", at(x, 1))
+		for y := 2; y < 2+spans; y++ {
+			add("line", node(x, y-1), node(x, y), "", "LineString", "["+at(x, y-1)+", "+at(x, y)+"]")
+			add("transformer", node(x, y), node(x, y)+"/lv", "20", "Point", at(x, y))
+		}
+	}
+	return `{"type": "FeatureCollection", "features": [` + strings.Join(all, ",\n") + "]}"
+}
