@@ -59,7 +59,7 @@ func newCompareCommand() *cobra.Command {
 			return err
 		}
 		if *save != "" {
-			if err := writeOutputFile(cmd, *save, networkTable(after.Networks[0]).WriteCSV); err != nil {
+			if err := writeOutputFile(cmd, *save, study.NetworkTable(after.Networks[0]).WriteCSV); err != nil {
 				return err
 			}
 		}

@@ -13,9 +13,12 @@ func TestConvertKeepsEveryResult(t *testing.T) {
 	formulas := testenv.WriteFile(t, t.TempDir(), "formulas.csv",
 		"feeder,id,type,from,to,length_km,customers\n=F,+S,source,,007,,\n=F,@L,line,007,-1,1.234,\n=F,Total,load,-1,,,1000\n")
 	for name, path := range map[string]func(*testing.T) string{
-		"RBTS":     func(*testing.T) string { return testenv.Case("rbts-bus2-e.csv") },
-		"formulas": func(*testing.T) string { return formulas },
-		"OpenDSS":  func(t *testing.T) string { return testenv.Public(t, "opendss/ieee123/IEEE123Master.dss") },
+		"RBTS":      func(*testing.T) string { return testenv.Case("rbts-bus2-e.csv") },
+		"formulas":  func(*testing.T) string { return formulas },
+		"phases":    func(*testing.T) string { return fieldModel("one-phase-tie") },
+		"8500-node": func(t *testing.T) string { return testenv.Public(t, "opendss/ieee8500/Run_RecloserSiting.DSS") },
+		"ckt7":      func(t *testing.T) string { return testenv.Public(t, "opendss/ckt7/Master_ckt7.dss") },
+		"OpenDSS":   func(t *testing.T) string { return testenv.Public(t, "opendss/ieee123/IEEE123Master.dss") },
 	} {
 		t.Run(name, func(t *testing.T) {
 			want := cliOK(t, "feeder", path(t), "--csv", "--table", "load-points")
@@ -47,4 +50,40 @@ func TestOutputNeverReplacesAnInput(t *testing.T) {
 			t.Errorf("%v: exit %d, %s", args, code, stderr)
 		}
 	}
+}
+
+func TestConvertKeepsAFeederList(t *testing.T) {
+	const list = "feeder,device,parent,customers,area,length_km,load_kw,since\n" +
+		"Merak,,,1000,Utara,12.5,,2024-05-01\nMerak,Desa,,400,,,,\nMerak,Bukit,Desa,100,,,,\nNuri,,,30,,,80,\n"
+	if got := cliOK(t, "convert", testenv.WriteFile(t, t.TempDir(), "list.csv", list)); got != list {
+		t.Errorf("got\n%s", got)
+	}
+}
+
+func TestConvertGIS(t *testing.T) {
+	examples, dir := filepath.Join(testenv.Root(), "examples", "gis"), t.TempDir()
+	layers, mapping := filepath.Dir(testenv.Public(t, "gis/CTMT.csv")), filepath.Join(examples, "bdgd.yaml")
+	for _, name := range []string{"out.csv", "out.xlsx"} {
+		table, page := filepath.Join(dir, name), filepath.Join(dir, "out.html")
+		cliOK(t, "convert", layers, table, "--mapping", mapping, "--strict")
+		got := cliJSON[feederJSON](t, "feeder", table, "--strict", "--html", page).Feeders[1]
+		testenv.Near(t, "SAIFI", got.SAIFI, 4.8469, 5e-5)
+		testenv.Near(t, "SAIDI", got.SAIDIH, 4.114, 5e-4)
+		html, _ := os.ReadFile(page)
+		mustContain(t, string(html), "Feeder 1_TAP2_1, to scale", "Feeder 2_TAP2_1, to scale")
+	}
+}
+
+func TestConvertGISRefusals(t *testing.T) {
+	inCopyOfExamples(t)
+	const layers, mapping = "examples/gis/village", "examples/gis/village.yaml"
+	mustFail(t, 2, "--mapping FILE", "convert", layers)
+	mustFail(t, 2, "--decimal does not apply", "convert", layers, "--mapping", mapping, "--decimal", "comma")
+	mustFail(t, 2, "is an input", "convert", layers, layers+"/transformers.csv", "--mapping", mapping)
+	mustFail(t, 1, "is not a folder", "convert", mapping, "--mapping", mapping)
+	testenv.WriteFile(t, layers, "transformers.csv", "name,lon,lat,customers,kw\nFar,111,-7,5,1\n")
+	if _, stderr, code := cli(t, "convert", layers, "--mapping", mapping); code != 0 || !strings.Contains(stderr, `warning: unfed transformer "Far" at (111, -7)`) {
+		t.Errorf("exit %d, %s", code, stderr)
+	}
+	mustFail(t, 1, "with --strict", "convert", layers, "--mapping", mapping, "--strict")
 }

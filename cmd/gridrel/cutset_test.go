@@ -103,3 +103,45 @@ Town,CB-C,2024-04-01 10:00,2024-04-01 14:00
 	testenv.Near(t, "observed SAIDI", *town.ObservedYTD.SAIDIHours, 0.5, 1e-12)
 	testenv.Near(t, "design SAIFI", *town.Design.SAIFI, cliJSON[cutSetOutput](t, "feeder", topologyExample("ring"), "--method", "cutset").System.SAIFI, 1e-15)
 }
+
+func fieldModel(name string) string {
+	return filepath.Join(testenv.Root(), "collectors", "opendss", "testdata", name+".dss")
+}
+
+func TestNearlyRadialCircuitsRunThroughEveryStudy(t *testing.T) {
+	for name, path := range map[string]func(*testing.T) string{
+		"service":      func(*testing.T) string { return fieldModel("parallel-service") },
+		"transformers": func(*testing.T) string { return fieldModel("parallel-transformers") },
+		"ckt7":         func(t *testing.T) string { return testenv.Public(t, "opendss/ckt7/Master_ckt7.dss") },
+		"8500-node":    func(t *testing.T) string { return testenv.Public(t, "opendss/ieee8500/Run_RecloserSiting.DSS") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			want := cliJSON[feederJSON](t, "feeder", path(t)).System
+			var summed indicesJSON
+			for _, e := range cliJSON[prioritiesJSON](t, "prioritize", path(t)).Elements {
+				summed.SAIFI, summed.SAIDIH = summed.SAIFI+e.SAIFI, summed.SAIDIH+e.SAIDIH
+			}
+			testenv.Near(t, "SAIFI by element", summed.SAIFI, want.SAIFI, 1e-9)
+			testenv.Near(t, "SAIDI by element", summed.SAIDIH, want.SAIDIH, 1e-9)
+			got := cliJSON[simulated](t, "simulate", path(t), "--years", "500").Feeders[0]
+			testenv.Near(t, "simulated SAIFI", got.SAIFI.Mean, want.SAIFI, 4*got.SAIFI.StdErr)
+			testenv.Near(t, "simulated SAIDI", got.SAIDI.Mean, want.SAIDIH, 4*got.SAIDI.StdErr)
+			if best := cliJSON[comparisonJSON](t, "compare", path(t), "--reclosers", "1").Reclosers[0]; best.SAIFI >= want.SAIFI {
+				t.Errorf("a recloser takes SAIFI from %v to %v", want.SAIFI, best.SAIFI)
+			}
+		})
+	}
+}
+
+func TestCutSetsGiveNoFalsePass(t *testing.T) {
+	for _, name := range []string{"parallel-service", "parallel-transformers"} {
+		text := unwrapped(cliOK(t, "feeder", fieldModel(name), "--method", "cutset"))
+		if !strings.Contains(text, "no verdict") || strings.Contains(text, "within limits") || strings.Contains(text, "meets") {
+			t.Errorf("%s:\n%s", name, text)
+		}
+		for _, method := range []string{"rnea", "cutset"} {
+			config := testenv.WriteFile(t, t.TempDir(), "config.yaml", fmt.Sprintf("networks: [{file: %q, method: %s}]\n", fieldModel(name), method))
+			testenv.Near(t, "the agent's SAIFI", *cliJSON[snapshot.Snapshot](t, "report", "--config", config).Feeders[0].Design.SAIFI, 5.01, 0.01)
+		}
+	}
+}

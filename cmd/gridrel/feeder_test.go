@@ -96,18 +96,18 @@ func TestOneFeederOfSeveralKeepsItsTies(t *testing.T) {
 	}
 }
 
-func TestFeederListsAllFaultsOfAFile(t *testing.T) {
+func TestFeederListsAllErrorsOfAFile(t *testing.T) {
 	path := testenv.WriteFile(t, t.TempDir(), "bad.csv", `feeder,id,type,from,to,length_km,customers
 F,S,source,,a,,
 F,L1,line,a,b,-1,
 F,L1,line,b,c,1,
 F,X,gadget,c,d,,
 F,L2,line,d,e,long,
-F,L3,line,e,d,1,
+F,L3,recloser,e,d,,
 F,P,load,far,,,10
 `)
 	for _, want := range []string{`bad.csv: row 3: "L1": length_km is negative`, `row 4: "L1": duplicate id`, `row 5: "X": unknown type "gadget"`,
-		`row 6: "L2": `, `row 7: "L3": closed loop through "L2", "L3"`, `row 8: "P": island`, "has 6 faults"} {
+		`row 6: "L2": `, `row 7: "L3": closed loop through "L2", "L3"`, `row 8: "P": island`, "has 6 errors"} {
 		mustFail(t, 1, want, "feeder", path)
 	}
 }

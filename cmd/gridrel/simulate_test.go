@@ -142,9 +142,13 @@ func TestSimulateOnLearnedRates(t *testing.T) {
 	if len(got.Feeders) != 1 || !strings.Contains(strings.Join(got.Notes, " "), "Town") {
 		t.Fatalf("%d feeders, notes %q; want the ring left out by name", len(got.Feeders), got.Notes)
 	}
-	// RNEA gives 20.53 on these rates. It also counts the faults that come while the customers are out.
+	// RNEA also counts the faults that come while the customers are out.
+	byRNEA := cliJSON[feederJSON](t, "feeder", "--config", config, "--at", "2023-12-31T23:59:59Z", "--feeder", "Bancar").System.SAIFI
+	if byRNEA < 20 {
+		t.Errorf("SAIFI is %v after a year with 27.8, so the rates were not learned", byRNEA)
+	}
 	saifi := got.Feeders[0].SAIFI
-	testenv.Near(t, "SAIFI", saifi.Mean, 20.531138*(1-got.Feeders[0].SAIDI.Mean/8760), 4*saifi.StdErr)
+	testenv.Near(t, "SAIFI", saifi.Mean, byRNEA*(1-got.Feeders[0].SAIDI.Mean/8760), 4*saifi.StdErr)
 	if saifi.OverLimit.Limit != 20 {
 		t.Errorf("the limit is %g, want the feeder's own", saifi.OverLimit.Limit)
 	}

@@ -31,6 +31,8 @@ type studyFlags struct {
 	config, html string
 	at           config.LocalTime
 	feeders      []string
+	// silent has the warning of each feeder whose learned rates rest on silence.
+	silent map[string]string
 	// A limit of 0 was not given.
 	limits rates.Limits
 }
@@ -74,10 +76,15 @@ func (s *studyFlags) load(cmd *cobra.Command, args []string, allowed topology) (
 			return nil, err
 		}
 	}
+	if err := scope.DropListed(); err != nil {
+		return nil, err
+	}
 	if allowed == radialOnly {
 		err = scope.DropMeshed()
 	}
+	printNotes(cmd, "warning", scope.NoteSilence(s.silent))
 	scope.NoteLearning()
+	scope.NoteLoad()
 	return scope, err
 }
 
@@ -112,6 +119,14 @@ func (s *studyFlags) designed(cmd *cobra.Command, path string, allowed topology)
 func (s *studyFlags) learned(cmd *cobra.Command) (scope *study.Scope, err error) {
 	err = readFleet(cmd, s.config, func(fleet *agent.Fleet) error {
 		at := timeOrNow(&s.at, fleet.Location())
+		snapshot, err := fleet.Snapshot(cmd.Context(), at)
+		if err != nil {
+			return err
+		}
+		s.silent = map[string]string{}
+		for _, f := range snapshot.Feeders {
+			s.silent[f.ID] = f.SilenceWarning()
+		}
 		networks, err := fleet.Learned(cmd.Context(), at)
 		if err != nil {
 			return err

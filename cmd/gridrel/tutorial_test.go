@@ -53,7 +53,7 @@ func runPage(t *testing.T, page string) (commands int) {
 
 func TestTheTutorialAndTheFeederPagesRunAsWritten(t *testing.T) {
 	inCopyOfExamples(t)
-	for page, want := range map[string]int{"tutorial.md": 11, "feeders.md": 1, "planning.md": 3} {
+	for page, want := range map[string]int{"tutorial.md": 11, "feeders.md": 1, "planning.md": 3, "gis.md": 2} {
 		if got := runPage(t, page); got != want {
 			t.Errorf("%s: ran %d commands, want %d", page, got, want)
 		}
@@ -99,4 +99,30 @@ feeders: [{id: Bancar, limits: {saifi: 6}}]
 	mustContain(t, cliOK(t, "feeder", "--config", settings, "--method", "cutset"), "Minimal cut sets")
 	mustContain(t, cliOK(t, "prioritize", "--config", settings), "closed loops: Town", "SAIFI 5.33 meets the limit of 6")
 	mustFail(t, 1, "needs radial feeders", "compare", "--config", settings, "--feeder", "Town")
+}
+
+func TestStudiesWarnWhenTheRatesRestOnSilence(t *testing.T) {
+	inCopyOfExamples(t)
+	const settings = "examples/tutorial/config.yaml"
+	cliOK(t, "import", "--config", settings, testenv.Case("bancar-trips-2023.csv"), "--from", "2023-01-01", "--to", "2023-12-31")
+	for _, study := range []string{"feeder", "simulate", "prioritize", "compare"} {
+		for at, silent := range map[string]bool{"2024-01-01": false, "2026-12-01": true} {
+			stdout, stderr, code := cli(t, study, "--config", settings, "--at", at, "--json")
+			const warning = "Bancar: The learned rates rest on silence"
+			if code != 0 || strings.Contains(stdout, warning) != silent || strings.Contains(stderr, "warning: "+warning) != silent {
+				t.Errorf("%s at %s: exit %d, %s", study, at, code, stderr)
+			}
+		}
+	}
+}
+
+func TestStudiesSayThatTheyNeedARealNetwork(t *testing.T) {
+	inCopyOfExamples(t)
+	list := testenv.WriteFile(t, ".", "list.csv", "feeder,customers\nMerak,1000\n")
+	mixed := testenv.WriteFile(t, ".", "c.yaml", "networks: [list.csv, examples/cases/bancar.csv]\n")
+	for _, study := range []string{"feeder", "simulate", "prioritize", "compare"} {
+		mustFail(t, 1, "list.csv: this study needs a network", study, list)
+		mustFail(t, 1, "only in a feeder list", study, "--config", mixed, "--feeder", "Merak")
+		mustContain(t, cliOK(t, study, "--config", mixed, "--json"), "Some feeders are left out", "Merak", `"customers": 11438`)
+	}
 }

@@ -17,7 +17,7 @@ const (
 const (
 	// MaxYears is the longest run.
 	MaxYears = 1_000_000_000
-	// maxSpread is as far as a sample's standard error can still be trusted on a lognormal's tail.
+	// maxSpread bounds the lognormal's tail, beyond which standard errors are unreliable.
 	maxSpread = 5
 )
 

@@ -42,7 +42,7 @@ func (fs Faults) Error() string {
 		return fs[0].Error()
 	}
 	var b strings.Builder
-	fmt.Fprintf(&b, "the network has %d faults:", len(fs))
+	fmt.Fprintf(&b, "the network has %d errors:", len(fs))
 	for _, f := range fs[:min(len(fs), maxListed)] {
 		b.WriteString("\n  " + f.Error())
 	}

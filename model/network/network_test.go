@@ -39,7 +39,7 @@ func with(table []network.Row, i int, change func(*network.Row)) []network.Row {
 	return table
 }
 
-func TestEachFaultIsOneMessageWithItsRowAndCause(t *testing.T) {
+func TestEachErrorIsOneMessageWithItsRowAndCause(t *testing.T) {
 	for want, table := range map[string][]network.Row{
 		`n.csv: the network has no elements`:                                      nil,
 		`row 6: "L1": duplicate id: feeder "F" already has it in row 4`:           sound("F L1 line c d"),
@@ -83,11 +83,11 @@ func TestEachFaultIsOneMessageWithItsRowAndCause(t *testing.T) {
 	}
 }
 
-func TestAllFaultsComeAtOnceInRowOrder(t *testing.T) {
+func TestAllErrorsComeAtOnceInRowOrder(t *testing.T) {
 	table := sound("F X widget c d", "F L8 line x y", "F L1 line d e", "F L9 line e f", "F SW fuse f e")
 	table[2].LengthKM = new(-1.0)
 	_, err := network.Build(table, network.Options{File: "n.csv"})
-	want := `the network has 5 faults:
+	want := `the network has 5 errors:
   n.csv: row 4: "L1": length_km is negative: -1
   n.csv: row 6: "X": unknown type "widget"; the types are source, breaker, recloser, sectionalizer, fuse, switch, tie, line, transformer, load
   n.csv: row 7: "L8": island: no closed path leads from node "x" to the source of feeder "F"

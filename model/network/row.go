@@ -29,7 +29,7 @@ type Row struct {
 	FromX, FromY, ToX, ToY *float64
 
 	// Unreadable gives the causes for cells that the reader left blank because it could not read them.
-	// They are listed with the other faults, and the row still joins its nodes, so that no false island follows.
+	// They are listed with the other errors, and the row still joins its nodes, so that no false island follows.
 	Unreadable []string
 }
 

@@ -49,7 +49,7 @@ func (p Prices) check(what string, loaded map[string]bool) error {
 		if !isAmount(p[tariff]) {
 			errs = append(errs, fmt.Errorf("the %s is %g, but must be from 0 to %g", what, p[tariff], maxAmount))
 		}
-		// With a default, a misspelt class would silently get it. Without one, the class it stands for is reported below.
+		// A misspelt class would silently take the default price. With no default, the unpriced class is reported below.
 		if _, exists := loaded[tariff]; !exists && tariff != "" && hasDefault {
 			errs = append(errs, fmt.Errorf("there is a %s for the tariff %q, which no load has", what, tariff))
 		}

@@ -52,7 +52,7 @@ func frontier(options []option) []option {
 // Each group is a frontier that starts at weight 0. Every profit is a multiple of grain, unless that is 0.
 //
 // It is dynamic programming over an expanding core, after Pisinger. It starts from the greedy solution, and frees
-// the groups one by one, the closest calls first. It keeps only the solutions that no other beats in both weight
+// the groups one by one, those nearest the break-even slope first. It keeps only the solutions that no other beats in both weight
 // and profit, and that could still pass the best one known. When none is left, that one is proven best.
 func solve(groups [][]option, capacity, grain float64, limit effort) solution {
 	s := &search{capacity: capacity * (1 + weightSlack), grain: grain, groups: make([][]option, len(groups)), base: make([]int, len(groups))}
@@ -280,7 +280,7 @@ func (s *search) result(open []state) solution {
 	out.proven = !s.beatsBest(out.bound)
 	picked := slices.Clone(s.base)
 	for c := s.best.changes; c != nil; c = c.earlier {
-		if picked[c.group] == s.base[c.group] { // Only the greedy method changes a group twice; its last word holds.
+		if picked[c.group] == s.base[c.group] { // Only the greedy method changes a group twice; the later change counts.
 			picked[c.group] = c.option
 		}
 	}

@@ -25,7 +25,7 @@ type Task struct {
 	// RateReduction is the fraction of the element's faults that the work prevents, from 0 to 1.
 	RateReduction float64
 
-	// Unreadable gives the causes for cells that the reader could not read, to be listed with the other faults.
+	// Unreadable gives the causes for cells that the reader could not read, to be listed with the other errors.
 	Unreadable []string
 }
 

@@ -11,12 +11,16 @@ import (
 	"gridrel/model/rnea"
 )
 
-// Verdict holds a feeder's indices against its limits. SAIFIMet and SAIDIMet are nil where there is no index.
+// Verdict holds a feeder's indices against its limits. SAIFIMet and SAIDIMet are nil where there is no index,
+// and where cut sets give one under the limit for a feeder that they flatter.
 type Verdict struct {
 	Feeder   string       `json:"feeder"`
 	Limits   rates.Limits `json:"limits"`
 	SAIFIMet *bool        `json:"saifi_met"`
 	SAIDIMet *bool        `json:"saidi_met"`
+
+	// withheld marks a feeder that cut sets flatter: it can be shown to miss a limit, but not to meet one.
+	withheld bool
 }
 
 // rounding is the relative error that sums of floats may have. An index this close to its limit is at it.
@@ -30,28 +34,49 @@ func (s *Scope) verdict(f *rnea.Feeder) Verdict {
 	return v
 }
 
-func (v Verdict) over() bool { return v.SAIFIMet != nil && (!*v.SAIFIMet || !*v.SAIDIMet) }
+func (v *Verdict) withhold() {
+	v.withheld = true
+	for _, met := range []**bool{&v.SAIFIMet, &v.SAIDIMet} {
+		if !missed(*met) {
+			*met = nil
+		}
+	}
+}
+
+func missed(met *bool) bool { return met != nil && !*met }
+
+func (v Verdict) over() bool { return missed(v.SAIFIMet) || missed(v.SAIDIMet) }
 
 func (v Verdict) String() string {
-	switch {
+	switch saifi, saidi := missed(v.SAIFIMet), missed(v.SAIDIMet); {
+	case saifi && saidi:
+		return "over on SAIFI and SAIDI"
+	case saifi:
+		return "over on SAIFI"
+	case saidi:
+		return "over on SAIDI"
+	case v.withheld:
+		return "no verdict"
 	case v.SAIFIMet == nil:
 		return "no customers"
-	case !v.over():
-		return "within limits"
-	case *v.SAIDIMet:
-		return "over on SAIFI"
-	case *v.SAIFIMet:
-		return "over on SAIDI"
 	}
-	return "over on SAIFI and SAIDI"
+	return "within limits"
 }
 
 // sentence gives the verdict with its figures, for a feeder that has indices.
 func (v Verdict) sentence(x *rnea.Indices) string {
-	word := map[bool]string{true: "meets", false: "misses"}
+	word := func(met *bool) string {
+		switch {
+		case met == nil:
+			return "is too low an estimate to hold against"
+		case *met:
+			return "meets"
+		}
+		return "misses"
+	}
 	return fmt.Sprintf("SAIFI %s %s the limit of %g, and SAIDI %s h %s the limit of %g h.",
-		beside(*x.SAIFI, v.Limits.SAIFI), word[*v.SAIFIMet], v.Limits.SAIFI,
-		beside(*x.SAIDIH, v.Limits.SAIDIHours), word[*v.SAIDIMet], v.Limits.SAIDIHours)
+		beside(*x.SAIFI, v.Limits.SAIFI), word(v.SAIFIMet), v.Limits.SAIFI,
+		beside(*x.SAIDIH, v.Limits.SAIDIHours), word(v.SAIDIMet), v.Limits.SAIDIHours)
 }
 
 // Assessment is the indices of a scope, and the verdict on each of its feeders.
@@ -60,7 +85,7 @@ type Assessment struct {
 	rnea.Result
 	Verdicts []Verdict `json:"verdicts"`
 
-	name string
+	scope *Scope
 }
 
 // Assess uses RNEA, and cut sets only for the feeders that run closed.
@@ -80,7 +105,7 @@ func Assess(s *Scope) (*Assessment, error) {
 			if err != nil {
 				return nil, err
 			}
-			a.add(s, n, r)
+			a.add(n, r)
 		}
 		if len(meshed) > 0 {
 			r, err := cutset.Assess(n, meshed...)
@@ -88,7 +113,7 @@ func Assess(s *Scope) (*Assessment, error) {
 				return nil, fmt.Errorf("%s: %w", n.File, err)
 			}
 			a.Method = "rnea and cutset"
-			a.add(s, n, r.Plain())
+			a.addCutSets(n, r.Plain())
 		}
 	}
 	a.System = rnea.Combine(a.Feeders)
@@ -114,7 +139,7 @@ func AssessByCutSets(s *Scope) (*Assessment, *CutSets, error) {
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", n.File, err)
 		}
-		a.add(s, n, r.Plain())
+		a.addCutSets(n, r.Plain())
 		sets.Feeders, sets.ListedOrder = append(sets.Feeders, r.Feeders...), min(sets.ListedOrder, r.ListedOrder)
 		a.System = r.System
 	}
@@ -126,10 +151,11 @@ func AssessByCutSets(s *Scope) (*Assessment, *CutSets, error) {
 }
 
 func (s *Scope) newAssessment(method string) *Assessment {
-	return &Assessment{Method: method, Result: rnea.Result{Notes: append([]string{}, s.Notes...)}, name: s.Name}
+	return &Assessment{Method: method, Result: rnea.Result{Notes: append([]string{}, s.Notes...)}, scope: s}
 }
 
-func (a *Assessment) add(s *Scope, n *network.Network, r rnea.Result) {
+func (a *Assessment) add(n *network.Network, r rnea.Result) {
+	s := a.scope
 	for i := range r.Feeders {
 		a.Verdicts = append(a.Verdicts, s.verdict(&r.Feeders[i]))
 	}
@@ -138,6 +164,22 @@ func (a *Assessment) add(s *Scope, n *network.Network, r rnea.Result) {
 		if a.Method == "rnea" || !slices.Contains(a.Notes, note) {
 			a.Notes = append(a.Notes, note)
 		}
+	}
+}
+
+func (a *Assessment) addCutSets(n *network.Network, r rnea.Result) {
+	first := len(a.Verdicts)
+	a.add(n, r)
+	var flattered []string
+	for i := first; i < len(a.Verdicts); i++ {
+		if v := &a.Verdicts[i]; n.Feeder(v.Feeder).MostlyRadial() {
+			v.withhold()
+			flattered = append(flattered, v.Feeder)
+		}
+	}
+	if len(flattered) > 0 {
+		a.Notes = append(a.Notes, "Cut sets cannot show that these feeders meet a limit, as most of their customers hang on radial parts, "+
+			"where the true indices can be many times higher: "+list(flattered)+". Use RNEA, with a tie at an open point of any ring.")
 	}
 }
 
@@ -153,10 +195,13 @@ func (a *Assessment) feedersOver() []string {
 
 // summary gives the verdict in one line.
 func (a *Assessment) summary() string {
-	judged := 0
+	judged, within := 0, 0
 	for _, v := range a.Verdicts {
-		if v.SAIFIMet != nil {
+		if v.SAIFIMet != nil || v.withheld {
 			judged++
+		}
+		if v.SAIFIMet != nil && !v.over() {
+			within++
 		}
 	}
 	switch over := a.feedersOver(); {
@@ -166,6 +211,8 @@ func (a *Assessment) summary() string {
 		return a.Verdicts[0].sentence(&a.System)
 	case len(over) > 0:
 		return fmt.Sprintf("Feeders over a limit: %d of %d (%s).", len(over), judged, list(over))
+	case within < judged:
+		return fmt.Sprintf("Feeders with no verdict: %d of %d.", judged-within, judged)
 	}
 	return fmt.Sprintf("Feeders within their limits: %d of %d.", judged, judged)
 }

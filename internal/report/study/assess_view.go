@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gridrel/internal/output/chart"
+	"gridrel/internal/output/feedermap"
 	"gridrel/internal/output/render"
 	"gridrel/model/rnea"
 )
@@ -82,14 +83,38 @@ func (a *Assessment) equivalentTable() render.Table {
 func (a *Assessment) Page(extra ...render.Table) chart.Report {
 	blocks := []template.HTML{chart.Stats(append(a.headline(""),
 		chart.Stat{Label: "Energy not supplied, kWh", Value: chart.Number(value(a.System.ENSKWh))},
+		chart.Stat{Label: "Total load, kW", Value: chart.Number(value(a.scope.loadKW()))},
 		chart.Stat{Label: "Customers", Value: chart.Fixed(float64(a.System.Customers), 0)})...), inShort([]string{a.summary()}, a.Notes)}
+	if maps := a.maps(); len(maps) > 0 {
+		blocks = append(blocks, chart.Section("To scale", maps...))
+	}
 	if len(a.Feeders) > 1 {
 		blocks = append(blocks, chart.Section("The worst feeders", a.feederCharts()))
 	}
 	blocks = append(blocks, chart.Section("The worst load points", chart.Grid(
 		a.loadPointChart("Interruptions a year", func(p *rnea.LoadPoint) float64 { return p.Rate }),
 		a.loadPointChart("Hours out a year", func(p *rnea.LoadPoint) float64 { return p.UnavailabilityH }))))
-	return page("Feeder reliability", a.name, a.Report(extra...).Tables, blocks...)
+	return page("Feeder reliability", a.scope.Name, a.Report(extra...).Tables, blocks...)
+}
+
+// maps draws the feeders that have coordinates, those with the highest SAIDI first.
+func (a *Assessment) maps() []template.HTML {
+	worstFirst := slices.Clone(a.Feeders)
+	slices.SortStableFunc(worstFirst, func(x, y rnea.Feeder) int { return cmp.Compare(value(y.SAIDIH), value(x.SAIDIH)) })
+	var maps []template.HTML
+	for i := range worstFirst {
+		n := a.scope.networkOf(worstFirst[i].ID)
+		f := n.Feeder(worstFirst[i].ID)
+		figure := feedermap.Draw(n, f, feedermap.Hours(f, &worstFirst[i]))
+		if figure == "" {
+			continue
+		}
+		if len(maps) == chartRows {
+			return append(maps, chart.Paragraph("Only the feeders with the highest SAIDI are drawn; --feeder chooses others."))
+		}
+		maps = append(maps, figure)
+	}
+	return maps
 }
 
 // headline gives SAIFI and SAIDI, against the limits where they are one feeder's.
@@ -108,7 +133,7 @@ func (a *Assessment) feederCharts() template.HTML {
 	saifi, saidi := chart.Bars{Title: "SAIFI"}, chart.Bars{Title: "SAIDI, hours"}
 	add := func(bars *chart.Bars, feeder string, v *float64, met *bool) {
 		bar := chart.Bar{Label: feeder, Values: []float64{value(v)}}
-		if met != nil && !*met {
+		if missed(met) {
 			bar.Note, bar.Tone = "over the limit", chart.Bad
 		}
 		bars.Rows = append(bars.Rows, bar)

@@ -184,8 +184,8 @@ func (s *Scope) edited(places []place, rewrite edit) (*Scope, error) {
 			b.Add(r)
 		}
 		built, err := b.Build()
-		if faults, ok := errors.AsType[network.Faults](err); ok {
-			return nil, errors.New(faults[0].Cause) // The change is at fault, not a row of the file.
+		if errs, ok := errors.AsType[network.Faults](err); ok {
+			return nil, errors.New(errs[0].Cause) // The change is wrong, not a row of the file.
 		} else if err != nil {
 			return nil, err
 		}

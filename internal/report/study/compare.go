@@ -160,7 +160,7 @@ func (c *Comparison) suggest(s *Scope, count int) error {
 		var places []place
 		for _, p := range placement.Places {
 			places = append(places, place(p))
-			e, n := place(p).element(), s.networkOf(p.Feeder)
+			e, n := place(p).element(), s.networkOf(p.Feeder.ID)
 			suggestion.Places = append(suggestion.Places, RecloserPlace{p.Feeder.ID, e.ID, n.NodeName(e.From)})
 		}
 		with, err := s.withDevices(network.Recloser, places)
@@ -185,8 +185,8 @@ func (c *Comparison) suggest(s *Scope, count int) error {
 	return nil
 }
 
-func (s *Scope) networkOf(f *network.Feeder) *network.Network {
-	return s.Networks[slices.IndexFunc(s.Networks, func(n *network.Network) bool { return n.Feeder(f.ID) == f })]
+func (s *Scope) networkOf(feeder string) *network.Network {
+	return s.Networks[slices.IndexFunc(s.Networks, func(n *network.Network) bool { return n.Feeder(feeder) != nil })]
 }
 
 func (a *Assessment) shortVerdict() string {

@@ -12,7 +12,7 @@ import (
 	"gridrel/model/rnea"
 )
 
-// alone reports whether there is only one network, for which only the reclosers are news.
+// alone reports whether there is only one network, so that only the suggested reclosers are shown.
 func (c *Comparison) alone() bool { return c.before == c.after }
 
 // Report lays the comparison out.

@@ -147,7 +147,7 @@ func (p *Priorities) Page() chart.Report {
 	weakSpots := chart.Section("The weak spots", chart.Grid(
 		p.elementChart("SAIFI added", func(e *priority.Element) *float64 { return e.SAIFI }),
 		p.elementChart("SAIDI added, hours", func(e *priority.Element) *float64 { return e.SAIDIH })))
-	return page("What to maintain first", p.before.name, p.Report(0).Tables,
+	return page("What to maintain first", p.before.scope.Name, p.Report(0).Tables,
 		chart.Stats(stats...), inShort(p.conclusions(), p.Notes), planned, weakSpots)
 }
 

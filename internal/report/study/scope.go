@@ -3,7 +3,6 @@ package study
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -56,22 +55,73 @@ func (s *Scope) Choose(ids []string) error {
 
 // DropMeshed leaves out the feeders that run closed, with a note.
 func (s *Scope) DropMeshed() error {
+	return s.drop(func(f *network.Feeder) bool { return f.Meshed }, "this study needs radial feeders, and these have closed loops")
+}
+
+// DropListed leaves out the feeders that come from a feeder list, with a note.
+func (s *Scope) DropListed() error {
+	s.Networks = slices.DeleteFunc(slices.Clone(s.Networks), (*network.Network).Listed)
+	return s.drop(func(f *network.Feeder) bool { return f.Listed },
+		"this study needs a network with its lines and devices, and these are only in a feeder list (which serves outages, report and the agent)")
+}
+
+// drop fails if it would leave no feeder.
+func (s *Scope) drop(unfit func(*network.Feeder) bool, why string) error {
 	var dropped []string
-	s.Feeders = slices.DeleteFunc(s.Feeders, func(f *network.Feeder) bool {
-		if f.Meshed {
+	for _, f := range s.Feeders {
+		if unfit(f) {
 			dropped = append(dropped, f.ID)
 		}
-		return f.Meshed
-	})
+	}
 	if len(dropped) == 0 {
 		return nil
 	}
-	why := "this study needs radial feeders, and these have closed loops: " + list(dropped)
+	why += ": " + list(dropped)
+	s.Feeders = slices.DeleteFunc(s.Feeders, unfit)
 	if len(s.Feeders) == 0 {
-		return errors.New(why)
+		return fmt.Errorf("%s: %s", s.Name, why)
 	}
 	s.Notes = append(s.Notes, "Some feeders are left out: "+why+".")
 	return nil
+}
+
+// loadKW returns the total load, or nil if none is known.
+func (s *Scope) loadKW() *float64 {
+	total, known := 0.0, false
+	for _, f := range s.Feeders {
+		total, known = total+f.LoadKW, known || f.HasLoad
+	}
+	if !known {
+		return nil
+	}
+	return &total
+}
+
+// NoteLoad notes the total load, in which a wrong unit or decimal mark is easy to see.
+func (s *Scope) NoteLoad() {
+	if kW := s.loadKW(); kW != nil {
+		s.Notes = append(s.Notes, fmt.Sprintf("The total load is %s kW.", figure(*kW, 0)))
+	}
+}
+
+// NoteSilence puts first among the notes, and returns, the warnings of the feeders whose learned rates rest on silence.
+func (s *Scope) NoteSilence(byFeeder map[string]string) (warnings []string) {
+	const shown = 3
+	var others []string
+	for _, f := range s.Feeders {
+		switch warning := byFeeder[f.ID]; {
+		case warning == "":
+		case len(warnings) < shown:
+			warnings = append(warnings, f.ID+": "+warning)
+		default:
+			others = append(others, f.ID)
+		}
+	}
+	if len(others) > 0 {
+		warnings = append(warnings, "The learned rates of these feeders rest on silence too: "+list(others)+".")
+	}
+	s.Notes = slices.Concat(warnings, s.Notes)
+	return warnings
 }
 
 // NoteLearning notes the zones whose learned rates are furthest above their design, if any are above.

@@ -105,7 +105,7 @@ func yearsHistogram(title, unit string, d *montecarlo.Distribution) chart.Histog
 	return c
 }
 
-// loadHistograms draws once for the load points that share their fate, those longest out first.
+// loadHistograms draws once for load points that are always out together, those longest out first.
 func loadHistograms(points []montecarlo.LoadPoint) template.HTML {
 	names := map[*montecarlo.Distribution][]string{}
 	var groups []montecarlo.LoadPoint
