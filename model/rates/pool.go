@@ -12,6 +12,8 @@ const (
 	seasonPrior = 10
 	// designPrior is the number of outages that the fleet's design rates weigh as.
 	designPrior = 2
+	// jeffreys is the outages that are assumed where there is no design rate, so that none seen is not a rate of 0.
+	jeffreys = 0.5
 	// weatherPerYear is the most outages that a year of the whole fleet weighs as. Feeders share
 	// their weather, so one calm week on thousands of them says little about the design rates.
 	weatherPerYear = 100
@@ -56,7 +58,9 @@ func (e *Evidence) Equal(other *Evidence) bool {
 // a gamma posterior for a Poisson rate; the ½ is Jeffreys's prior.
 type Pool struct {
 	season                   monthly
-	design, perKM, perFeeder level
+	design, measured, perFeeder level
+	// fixedRate and ratePerKM give the outages a year of a feeder whose length is known.
+	fixedRate, ratePerKM float64
 	// stated is the share of the networks' outages whose size the network did not give.
 	stated float64
 	// sizes are in order of their share. meanSize has their mean share, and their mean of share times hours.
@@ -94,7 +98,9 @@ func NewPool(fleet []*Evidence) *Pool {
 	needSizes := false
 	for _, e := range fleet {
 		p.design.add(e, e.designRate, &p.season)
-		p.perKM.add(e, e.lengthKM, &p.season)
+		if e.lengthKM > 0 {
+			p.measured.add(e, 1, &p.season)
+		}
 		p.perFeeder.add(e, 1, &p.season)
 		if !e.unrated && e.years.total() > 0 {
 			p.stated += e.stated
@@ -104,6 +110,7 @@ func NewPool(fleet []*Evidence) *Pool {
 	p.stated /= max(p.design.outages, 1)
 	if needSizes {
 		p.gatherSizes(fleet)
+		p.fitLengths(fleet)
 	}
 	return p
 }
@@ -128,6 +135,29 @@ func seasons(fleet []*Evidence) monthly {
 	days := monthly{31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31}
 	scaled.add(factors, days.total()/days.weigh(&factors))
 	return scaled
+}
+
+// fitLengths fits rate = fixedRate + ratePerKM × length to the Poisson counts, by expectation-maximization
+// (Dempster, Laird and Rubin, 1977). Without the fixed part, a short feeder could never learn that it is a bad one.
+func (p *Pool) fitLengths(fleet []*Evidence) {
+	type feeder struct{ outages, lengthKM float64 }
+	var feeders []feeder
+	var kmYears float64
+	for _, e := range fleet {
+		if years := e.years.weigh(&p.season); years > 0 && e.lengthKM > 0 {
+			feeders, kmYears = append(feeders, feeder{e.outages.total(), e.lengthKM}), kmYears+years*e.lengthKM
+		}
+	}
+	const rounds = 50
+	total, fixedShare := jeffreys+p.measured.outages, 0.5
+	for i := 0; i < rounds && len(feeders) > 0; i++ {
+		p.fixedRate, p.ratePerKM = fixedShare*total/p.measured.exposure, (1-fixedShare)*total/kmYears
+		fixed := 1.0 // Each part has one outage to its credit, which keeps a small fleet off the extremes.
+		for _, f := range feeders {
+			fixed += f.outages * p.fixedRate / (p.fixedRate + p.ratePerKM*f.lengthKM)
+		}
+		fixedShare = fixed / (2 + p.measured.outages)
+	}
 }
 
 func (p *Pool) gatherSizes(fleet []*Evidence) {
@@ -160,15 +190,14 @@ func compareSizes(a, b size) int {
 // priorRate returns the outages a year that the fleet expects of a feeder, and whether a month or more of history
 // stands behind that. It is 0 for a feeder with no design rate until then.
 func (p *Pool) priorRate(designRate, lengthKM float64) (rate float64, fromHistory bool) {
-	const jeffreys = 0.5
 	switch l := p.design; {
 	case designRate > 0 && l.exposure == 0:
 		return designRate, false
 	case designRate > 0:
 		weight := 1 / (1 + l.exposure/(weatherPerYear*l.years()))
 		return designRate * (designPrior + weight*l.outages) / (designPrior + weight*l.exposure), l.years() >= aMonth
-	case lengthKM > 0 && p.perKM.years() >= aMonth:
-		return lengthKM * (jeffreys + p.perKM.outages) / p.perKM.exposure, true
+	case lengthKM > 0 && p.measured.years() >= aMonth:
+		return p.fixedRate + p.ratePerKM*lengthKM, true
 	case p.perFeeder.years() >= aMonth:
 		return (jeffreys + p.perFeeder.outages) / p.perFeeder.exposure, true
 	}
