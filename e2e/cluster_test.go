@@ -90,7 +90,8 @@ func startRules(t *testing.T, agents ...*testenv.Agent) *testenv.Prometheus {
 const utilitySAIFI = `utility:gridrel_observed_saifi:weighted{period="12m"}`
 
 func TestThreeShardsOnAClusterEqualOneAgentThroughTwoKills(t *testing.T) {
-	nodes, settings := startCluster(t), clusterSettings(t)
+	// A shard pools only its own feeders, so only the method zones gives the very same projection.
+	nodes, settings := startCluster(t), clusterSettings(t)+"forecast: {method: zones}\n"
 	var agents []*testenv.Agent
 	for i, name := range []string{"a", "b", "c"} {
 		agents = append(agents, testenv.StartAgent(t, t.TempDir(), settings+fmt.Sprintf(

@@ -160,8 +160,11 @@ func cpuTime(b *testing.B, pid int) time.Duration {
 
 // BenchmarkDemoSoak measures the demo at rest, and then through ten minutes of polls, samples, scrapes and page views.
 func BenchmarkDemoSoak(b *testing.B) {
+	testenv.Binary(b)
+	began := time.Now()
 	a := testenv.StartDemo(b)
 	a.WaitOutput("Ctrl-C")
+	b.ReportMetric(time.Since(began).Seconds(), "s-to-ready")
 	time.Sleep(15 * time.Second)
 	b.ReportMetric(memoryMiB(b, a.PID(), "VmRSS"), "MiB-at-rest")
 	tick := time.NewTicker(time.Second)
@@ -169,8 +172,8 @@ func BenchmarkDemoSoak(b *testing.B) {
 	for second := 1; second <= 600; second++ {
 		now := <-tick.C
 		wires := []wire{gasWire("T1", now, second), {"gridrel/heartbeat/Bancar", ""}, {"gridrel/dga/T2", "bad"}}
-		for _, n := range "1234" {
-			wires = append(wires, stateWire("F"+string(n), "CB"+string(n), "closed", now))
+		for _, feeder := range []string{"Beach", "Market", "Quarry", "Ridge"} {
+			wires = append(wires, stateWire(feeder, "REC-1", "closed", now))
 		}
 		sendAll(b, a.MQTTAddr, wires...)
 		if _, err := testenv.Get(a.URL + []string{"/metrics", "/", "/feeder?id=Bancar", "/transformer?id=IBT-2"}[second%4]); err != nil {

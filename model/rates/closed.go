@@ -1,47 +1,18 @@
 package rates
 
 import (
-	"cmp"
 	"slices"
+	"time"
 
 	"gridrel/model/event"
 	"gridrel/model/outage"
 )
 
-// closedPeriod is a time for which what was kept takes the place of the settings.
-type closedPeriod struct {
-	span
-	books   *event.Books
-	eventID int64
-}
-
-func newClosedPeriod(e *event.Event) closedPeriod {
-	c := closedPeriod{span{never, e.Time.UnixMicro() - 1}, e.Books, e.ID}
-	if !e.Books.From.IsZero() {
-		c.from = e.Books.From.UnixMicro()
-	}
-	return c
-}
-
-// withoutOverlaps puts closed periods in order. Of two that overlap, the one that was stored first holds.
-func withoutOverlaps(all []closedPeriod) (kept []closedPeriod) {
-	slices.SortFunc(all, func(a, b closedPeriod) int { return cmp.Or(cmp.Compare(a.eventID, b.eventID), cmp.Compare(a.to, b.to)) })
-	for _, c := range all {
-		if !slices.ContainsFunc(kept, func(k closedPeriod) bool { return k.from <= c.to && c.from <= k.to }) {
-			kept = append(kept, c)
-		}
-	}
-	slices.SortFunc(kept, func(a, b closedPeriod) int { return cmp.Compare(a.to, b.to) })
-	return kept
-}
-
-// watched returns how much of its part of a period was watched, and for how much of it the feeder was in service.
-func (c closedPeriod) watched(period span) (watched, inService int64) {
-	period = span{max(period.from, c.from), min(period.to, c.to)}
-	if !c.books.Since.IsZero() {
-		period.from = max(period.from, c.books.Since.UnixMicro())
-	}
-	for _, w := range c.books.Watched {
+// watchedWhileClosed returns how much of a period, within a closed one, was watched, and for how much the feeder was in service.
+func watchedWhileClosed(c *outage.ClosedPeriod, period span) (watched, inService int64) {
+	period.to = min(period.to, c.Before.UnixMicro()-1)
+	period.from = max(period.from, c.From.UnixMicro(), c.Books.Since.UnixMicro())
+	for _, w := range c.Books.Watched {
 		length, _ := spans{{w.From.UnixMicro(), w.Before.UnixMicro()}}.overlap(period)
 		watched += int64(w.Share * float64(length))
 	}
@@ -50,10 +21,8 @@ func (c closedPeriod) watched(period span) (watched, inService int64) {
 
 // booksAt returns what was kept of a time, or nil if it is not closed.
 func (w *Watch) booksAt(t int64) *event.Books {
-	for _, c := range w.closed {
-		if c.from <= t && t <= c.to {
-			return c.books
-		}
+	if c := w.history.ClosedPeriod(time.UnixMicro(t + 1)); c != nil {
+		return c.Books
 	}
 	return nil
 }

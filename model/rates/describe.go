@@ -62,7 +62,9 @@ func (s *feederStudy) report() Report {
 }
 
 // understated reports whether the projection rests on cut sets where they give too little.
-func (s *feederStudy) understated() bool { return s.Network.Meshed && s.rate == nil && s.Network.MostlyRadial() }
+func (s *feederStudy) understated() bool {
+	return s.Network.Meshed && s.rate == nil && s.Network.MostlyRadial()
+}
 
 // view returns the indices of an amount that is forecast.
 func (s *feederStudy) view(a amount) View {
@@ -240,7 +242,7 @@ func (s *feederStudy) notes(r *Report) []string {
 	say(s.basis == ShortHistory, "The projection rests on under a year of history. Nothing in that foretells a bad season, so the year may well end above the band.")
 	say(s.untimed, "No outage has an end time, so SAIDI is not projected.")
 	say(r.SilentYears > 0, r.SilenceWarning())
-	say(s.in.MaxSilence <= 0 && len(s.watch.live) > 0, "Silence is taken on trust: max_silence is not set, so a dead feed looks like a quiet feeder.")
+	say(s.in.MaxSilence <= 0 && len(s.watch.live) > 0, "Silence is taken on trust: max_silence is not set, so a broken link would look like a feeder with no outages.")
 	say(r.LastHeard == nil && (len(s.watch.logged) == 0 || len(s.watch.live) > 0), "No state or heartbeat has been heard from this feeder.")
 	if r.WatchedRatio < 0.995 && !s.Network.Meshed && s.basis != NoBasis {
 		notes = append(notes, fmt.Sprintf("Watched for %.0f%% of the year so far: the observed indices may be too low, and the projection fills in the rest from the expected rates.", 100*r.WatchedRatio))
@@ -251,11 +253,5 @@ func (s *feederStudy) notes(r *Report) []string {
 	}
 	count(unwatched, "Trips outside watched time: %d. They count as observed, but no rates are learned from them.")
 	count(r.Observed12M.UnknownDurations, "Outages with no end time in the last 12 months: %d. They add nothing to observed SAIDI, and this year's add their zone's restoration time to the projection.")
-	count(r.UnknownDeviceCount, "Devices with events that the network lacks: %d. Their outages count once they are added.")
-	for _, d := range r.OpenDevices {
-		if d.Overdue {
-			notes = append(notes, fmt.Sprintf("%s has been open for over 24 hours with customers out. If its closing was lost, send that with its true time.", d.Device))
-		}
-	}
-	return append(notes, s.history.Caveats(s.time(s.twelveMonths.from), s.time(s.twelveMonths.to+1))...)
+	return notes
 }

@@ -187,6 +187,7 @@ func TestCourseRunsFromNewYearToTheProjection(t *testing.T) {
 			t.Errorf("observed: %v", course.Observed)
 		}
 		want := rates.BandPoint{Time: time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), SAIFI: *r.Projected.SAIFI, P5: *r.ProjectedP5.SAIFI, P95: *r.ProjectedP95.SAIFI}
+		want.SAIDIHours, want.SAIDIP5, want.SAIDIP95 = *r.Projected.SAIDIHours, *r.ProjectedP5.SAIDIHours, *r.ProjectedP95.SAIDIHours
 		if got := course.Projected[len(course.Projected)-1]; got != want {
 			t.Errorf("the last point is %v, want %v", got, want)
 		}

@@ -57,7 +57,7 @@ func (e *Evidence) Equal(other *Evidence) bool {
 // Without design rates the level is (½ + Σnᵢ)/ΣΛᵢTᵢ, where Λᵢ is the length, or else 1. Both are means of
 // a gamma posterior for a Poisson rate; the ½ is Jeffreys's prior.
 type Pool struct {
-	season                   monthly
+	season                      monthly
 	design, measured, perFeeder level
 	// fixedRate and ratePerKM give the outages a year of a feeder whose length is known.
 	fixedRate, ratePerKM float64

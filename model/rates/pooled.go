@@ -95,7 +95,7 @@ func (s *feederStudy) learn() {
 	trips := slices.DeleteFunc(slices.Clone(s.trips), func(t *trip) bool { return t.start < s.window.from })
 	watched := s.watchedByMonth(s.window)
 	fleetRate, fromFleet := s.pool.priorRate(s.designRate, s.Network.LengthKM)
-	if s.pool == noPool && !s.asWhole {
+	if s.pool == noPool {
 		fleetRate = 0
 	}
 	switch years := watched.total(); {
@@ -131,7 +131,7 @@ func (s *feederStudy) learn() {
 // Where logs give the sizes, the fleet's outages take the place of the network's faults.
 func (s *feederStudy) priorWeights() (fromNetwork, fromFleet float64) {
 	switch {
-	case len(s.pool.sizes) == 0 && s.designRate == 0:
+	case len(s.pool.sizes) == 0 && (s.designRate == 0 || s.pool == noPool):
 		return 0, 0
 	case len(s.pool.sizes) == 0:
 		return sizePrior, 0

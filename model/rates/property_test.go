@@ -2,6 +2,7 @@ package rates_test
 
 import (
 	"encoding/json"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -14,6 +15,7 @@ import (
 	"gridrel/internal/testkit/netgen"
 	"gridrel/model/event"
 	"gridrel/model/rates"
+	"gridrel/model/rnea"
 )
 
 // randomInput has every kind of event on feeders with ties, around New Year.
@@ -26,6 +28,7 @@ func randomInput(t *rapid.T) (rates.Input, *rand.Rand) {
 	in := input(n, from.Add(step*time.Duration(rng.IntN(steps+20))), eventgen.Chaos(rng, n.Feeders, rng.IntN(120), from, step, steps))
 	in.ObservedSince, in.MaxSilence = from, step*time.Duration(rng.IntN(3)*4)
 	in.Options.PriorEvents, in.Options.IncludePlanned = float64(rng.IntN(3)), rng.IntN(2) == 0
+	in.Forecast.Method = rapid.SampledFrom([]rates.Method{rates.Zones, rates.Pooled}).Draw(t, "method")
 	return in, rng
 }
 
@@ -35,6 +38,41 @@ func mustAssess(t *rapid.T, in rates.Input) []rates.Result {
 		t.Fatal(err)
 	}
 	return results
+}
+
+func poolOf(t interface{ Fatal(...any) }, in rates.Input) *rates.Pool {
+	results, err := rates.Survey(in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var fleet []*rates.Evidence
+	for _, r := range results {
+		fleet = append(fleet, r.Evidence)
+	}
+	return rates.NewPool(fleet)
+}
+
+func TestRNEAOnTheLearnedRatesGivesTheExpectedView(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		in, _ := randomInput(t)
+		for _, f := range in.Feeders {
+			d, err := rates.Explain(in, f.Network.ID)
+			if err != nil {
+				t.Fatal(err)
+			}
+			shares, err := rnea.ZoneShares(d.Learned)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var interruptions float64
+			for _, share := range shares {
+				interruptions += share.Interruptions
+			}
+			if got, want := interruptions/float64(f.Network.Customers), *d.Report.Expected.SAIFI; math.Abs(got-want) > 1e-9*max(1, want) {
+				t.Fatalf("RNEA gives %g, and the expected view %g", got, want)
+			}
+		}
+	})
 }
 
 func TestShuffledAndRepeatedEventsGiveTheSameResults(t *testing.T) {
@@ -73,6 +111,7 @@ func TestAFeederAloneGivesTheSameReportAsInAGroup(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		in, _ := randomInput(t)
 		in.Events = slices.DeleteFunc(in.Events, func(e event.Event) bool { return len(e.Device) == 2 && e.Device[0] == 'T' })
+		in.Pool = poolOf(t, in)
 		for i, together := range mustAssess(t, in) {
 			alone := in
 			alone.Feeders = in.Feeders[i : i+1]

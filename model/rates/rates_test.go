@@ -425,7 +425,9 @@ func TestUnknownDevicesAreShownAndBounded(t *testing.T) {
 		t.Errorf("%d of %d", len(r.UnknownDevices), r.UnknownDeviceCount)
 	}
 	near(t, "observed", r.ObservedYTD.SAIFI, 0)
-	wantNote(t, r, "network lacks: 500", true)
+	if len(r.Warnings) != 20 || r.WarningCounts[outage.WarnUnknownDevice] < 20 {
+		t.Errorf("%d warnings are listed, of %v", len(r.Warnings), r.WarningCounts)
+	}
 }
 
 func TestChangesAt(t *testing.T) {
@@ -458,8 +460,14 @@ func BenchmarkAssess(b *testing.B) {
 	n := netgen.Must(netgen.Bushy("A", 200))
 	in := input(n, midYear, eventgen.Trips(n.Feeders[0], 200, midYear.Add(-3*year), midYear))
 	in.ObservedSince = midYear.Add(-3 * year)
-	b.ReportAllocs()
-	for b.Loop() {
-		assess(b, in)
+	for _, method := range []rates.Method{rates.Zones, rates.Pooled} {
+		in.Forecast.Method = method
+		in.Pool = poolOf(b, in)
+		b.Run(string(method), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				assess(b, in)
+			}
+		})
 	}
 }

@@ -125,6 +125,36 @@ func (o Outlook) SAIDIDecides() bool {
 	return saidi > saifi
 }
 
+// WithObserved returns the outlook once more is known of the year so far, such as the end of an outage that was going on.
+// An index that is higher in ytd raises the projection and the band by as much, and the status is decided again.
+// The chance stays as it was, unless the band now says more.
+func (o Outlook) WithObserved(ytd View) Outlook {
+	raise := func(index func(*View) **float64, limit float64) {
+		now, before := *index(&ytd), index(&o.ObservedYTD.View)
+		if now == nil || *before != nil && *now <= **before {
+			return
+		}
+		for _, v := range []*View{&o.Projected, &o.ProjectedP5, &o.ProjectedP95} {
+			if figure := index(v); *figure != nil {
+				*figure = new(**figure + *now - orZero(*before))
+			}
+		}
+		*before = new(*now)
+		switch chance := index(&o.Exceedance); {
+		case *chance == nil:
+		case *now > limit*limitMargin:
+			*chance = new(1.0)
+		case orZero(*index(&o.ProjectedP5)) > limit*limitMargin:
+			*chance = new(max(**chance, 0.95))
+		}
+	}
+	raise(func(v *View) **float64 { return &v.SAIFI }, o.Limits.SAIFI)
+	raise(func(v *View) **float64 { return &v.SAIDIHours }, o.Limits.SAIDIHours)
+	blind := o.IndexStatus.SAIFI == Unknown || o.IndexStatus.SAIDI == Unknown && o.Projected.SAIDIHours != nil
+	o.Status, o.IndexStatus = o.judge(blind)
+	return o
+}
+
 // limitMargin keeps a year that ends exactly on a limit from passing it by rounding.
 const limitMargin = 1 + 1e-12
 

@@ -25,7 +25,6 @@ type Watch struct {
 	nextEvent int64
 	gaps      spans
 	stale     map[int32]spans
-	closed    []closedPeriod
 }
 
 // Watches returns the Watch of each history that in.Fold gave.
@@ -72,8 +71,6 @@ func (w *Watch) note(e *event.Event, listen bool) {
 		}
 	case e.Kind == event.Coverage:
 		w.logged = append(w.logged, span{s.from, min(s.to, w.at)})
-	case e.Kind == event.Closing && e.Books != nil:
-		w.closed = append(w.closed, newClosedPeriod(e))
 	case e.Kind == event.Gap:
 		w.gaps = append(w.gaps, s)
 	case e.Retained:
@@ -90,7 +87,6 @@ func (w *Watch) note(e *event.Event, listen bool) {
 func (w *Watch) settle(in *Input, gaps []span) {
 	w.logged, w.gaps = merge(w.logged, 0).within(span{w.since, w.at}), merge(append(w.gaps, gaps...), 0)
 	w.listStale()
-	w.closed = withoutOverlaps(w.closed)
 	if in.ObservedSince.IsZero() {
 		return
 	}
@@ -137,10 +133,11 @@ func (w *Watch) Share(from, to time.Time) float64 {
 func (w *Watch) share(period span) (part float64, ever bool) {
 	var watched, inService int64
 	open := span{max(period.from, w.since), period.to}
-	for _, c := range w.closed {
-		if c.to >= period.from && c.from <= period.to {
-			kept, length := c.watched(period)
-			watched, inService, open.from = watched+kept, inService+length, max(open.from, c.to+1)
+	for i := range w.history.Closed {
+		c := &w.history.Closed[i]
+		kept, length := watchedWhileClosed(c, period)
+		if watched, inService = watched+kept, inService+length; c.From.UnixMicro() <= period.to {
+			open.from = max(open.from, c.Before.UnixMicro())
 		}
 	}
 	if open.from <= open.to {

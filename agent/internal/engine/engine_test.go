@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"reflect"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -216,4 +217,52 @@ func TestNewYearEmptiesTheYearToDateAndKeepsTheTwelveMonths(t *testing.T) {
 	r.await("the new year", func(s *snapshot.Snapshot) bool {
 		return *s.Feeder("F1").ObservedYTD.SAIFI == 0 && *s.Feeder("F1").Observed12M.SAIFI == 1
 	})
+}
+
+// listOf returns settings with so many listed feeders, and a log in which each had an outage last month.
+func listOf(t *testing.T, feeders int) (settings string, log []event.Event) {
+	table := "feeder,customers\n"
+	for i := range feeders {
+		table += fmt.Sprintf("F%d,100\n", i)
+		log = append(log, outageOf(fmt.Sprint("F", i), 30))
+	}
+	return fmt.Sprintf("networks: [%q]\nobserved_since: 2023-01-01\n", testenv.WriteFile(t, t.TempDir(), "list.csv", table)), log
+}
+
+func outageOf(feeder string, daysAgo int) event.Event {
+	start := epoch.AddDate(0, 0, -daysAgo)
+	return event.Event{Kind: event.Outage, Asset: feeder, Time: start, Until: start.Add(time.Hour)}
+}
+
+func TestThePoolIsRefreshedByTheScheduleOrAnImportAndNotByATrip(t *testing.T) {
+	const feeders = 20
+	settings, log := listOf(t, feeders)
+	var assessed atomic.Int32
+	r := startEngine(t, fleetOf(t, settings, log...), func(e *Engine) {
+		e.now = func() time.Time { return epoch }
+		e.assess = func(ctx context.Context, assets []journal.Asset, b fleet.Basis) (fleet.Outcome, error) {
+			if !b.Survey {
+				assessed.Add(1)
+			}
+			return e.fleet.Assess(ctx, assets, b)
+		}
+	})
+	check := func(after string, s *snapshot.Snapshot, assessments int32, fresh bool) {
+		t.Helper()
+		want := must(Once(t.Context(), r.fleet, epoch)).Snapshot
+		if got := assessed.Swap(0); got > assessments || reflect.DeepEqual(s, want) != fresh {
+			t.Errorf("after %s: %d assessments, want at most %d; equal to a fresh snapshot: want %v", after, got, assessments, fresh)
+		}
+	}
+	check("the start", r.awaitEvents(feeders), feeders, true)
+
+	r.add(outageOf("F1", 2))
+	check("a trip", r.awaitEvents(feeders+1), 1, false)
+
+	r.schedule <- struct{}{}
+	r.await("a pass", func(*snapshot.Snapshot) bool { return r.passes.Load() == 2 })
+	check("the schedule", r.latest.Load(), feeders, true)
+
+	r.add(outageOf("F2", 3), outageOf("F3", 3), outageOf("F4", 3), outageOf("F5", 3), outageOf("F6", 3))
+	check("an import", r.awaitEvents(feeders+6), feeders+5, true)
 }
