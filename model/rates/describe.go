@@ -133,7 +133,8 @@ func (s *feederStudy) describeOutages(r *Report) {
 		}
 		if o.Ongoing && len(r.Ongoing) < maxOngoing {
 			ongoing := *o
-			ongoing.Opening = 0 // It depends on which feeders were folded together.
+			// A report must not depend on which feeders were folded together, or on the order of arrival.
+			ongoing.Opening, ongoing.EventID = 0, 0
 			ongoing.DurationSeconds, ongoing.CustomerHours = copyOf(o.DurationSeconds), copyOf(o.CustomerHours)
 			r.Ongoing = append(r.Ongoing, ongoing)
 		}

@@ -32,7 +32,7 @@ type Basis struct {
 // Outcome is the assessment of one transformer, of one group of feeders, or of one feeder that no network has.
 type Outcome struct {
 	Feeders []rates.Result
-	// Transformer is nil for a unit with no sample, and Unknown for a feeder with no event.
+	// Transformer is nil for a unit that never had a sample, and Unknown for a feeder with no event.
 	Transformer *markov.Report
 	Unknown     *snapshot.UnknownFeeder
 	// Departed has the closed periods of a feeder that has left the networks, or is nil.
@@ -60,7 +60,7 @@ func (f *Fleet) Assess(ctx context.Context, assets []journal.Asset, b Basis) (o 
 	switch first := assets[0]; {
 	case first.Transformer:
 		report, err := markov.Assess(first.Name, events, b.At, f.transformerOptions(first.Name))
-		if err == nil && report.Samples > 0 {
+		if err == nil && (report.Samples > 0 || report.Replaced != nil) {
 			o.Transformer = &report
 		}
 		return o, err

@@ -107,7 +107,7 @@ func (f *Fleet) Transformer(ctx context.Context, id string, at time.Time) (*snap
 	if err != nil {
 		return nil, err
 	}
-	if report.Samples == 0 {
+	if report.Samples == 0 && report.Replaced == nil {
 		return nil, snapshot.ErrNotFound
 	}
 	return &snapshot.TransformerDetail{Report: &report, Events: events, Options: options}, nil
