@@ -63,16 +63,19 @@ func (f feederState) dataSteps() []step {
 func (f feederState) limitSteps() []step {
 	x := f.Year().Worst()
 	var steps []step
-	if f.Year().ownHistory() || x.Status == rates.Over {
+	if f.Observed12M.Outages > 0 {
 		steps = append(steps, f.zoneStep(x))
 	}
 	if design := x.of(f.Design); above(design, x.Limit) {
 		steps = append(steps, step{"Study a change to the network.", fmt.Sprintf("The design alone gives a %s of %s%s.", x.Name, figure(*design), x.Unit)})
 	}
-	if len(steps) == 0 {
-		steps = append(steps, step{"Import its outage log.", "The projection rests on " + f.Basis.Text() + "."})
+	switch {
+	case len(steps) > 0:
+		return steps
+	case f.Year().ownHistory():
+		return []step{{"Review its earlier outages, and its limit.", "It had no outage in the last 12 months."}}
 	}
-	return steps
+	return []step{{"Import its outage log.", "The projection rests on " + f.Basis.Text() + "."}}
 }
 
 // notablyWorse is the multiple of a design value from which a learned one is pointed out.

@@ -40,8 +40,8 @@ func (v feederPage) course(x indexOutlook, unit string, reached func(rates.Cours
 		for _, pt := range v.detail.Course.Observed {
 			observed.Points = append(observed.Points, chart.Point{X: chart.Time(pt.Time), Y: reached(pt)})
 		}
-		if v.WatchedRatio < wholeWatch {
-			observed.Name += ", in the " + percent(v.WatchedRatio) + " of the time on record"
+		if x.Incomplete {
+			observed.Name += ", at least"
 		}
 	}
 	var projected chart.Series
@@ -77,7 +77,7 @@ func (v feederPage) StartsHigher() bool {
 
 // Months draws an index in each month of this year, beside the same month of last year.
 func (v feederPage) Months(x indexOutlook) template.HTML {
-	c := chart.Columns{Title: x.Name + " by month", Unit: "? marks a month with no records", HeightPx: 150}
+	c := chart.Columns{Title: x.Name + " by month", Unit: "? marks what is unknown", HeightPx: 150}
 	for month := time.January; month <= time.December; month++ {
 		c.Labels = append(c.Labels, month.String()[:3])
 	}
@@ -122,7 +122,7 @@ func (v feederPage) observedRow(name string, o rates.Observed, watched float64) 
 	if o.SAIFI == nil {
 		notes = []string{"no records"}
 	} else if watched < wholeWatch {
-		notes = append(notes, percent(watched)+" of the time on record")
+		notes = append(notes, "part of the time is not on record")
 	}
 	if o.Closed {
 		notes = append(notes, "closed")
@@ -131,7 +131,7 @@ func (v feederPage) observedRow(name string, o rates.Observed, watched float64) 
 		notes = append(notes, count(o.LateOutages)+" more came after closing")
 	}
 	row := v.indexRow(name, strings.Join(notes, ", "), o.View)
-	row.SAIFI, row.SAIDI = saifiText(o, watched), saidiText(o, watched)
+	row.SAIFI, row.SAIDI = observedText(o.SAIFI, saifiIncomplete(o, watched)), observedText(o.SAIDIHours, saidiIncomplete(o, watched))
 	return row
 }
 
@@ -141,13 +141,9 @@ func (v feederPage) Views() []indexRow {
 	if !v.detail.Design.Listed {
 		rows = append(rows, v.indexRow("Design", "a year on the network table's rates", v.Design))
 	}
-	twelveMonths := v.observedRow("Last 12 months", v.Observed12M, 1)
-	if watched := v.watchedOfTwelveMonths(); watched < wholeWatch {
-		twelveMonths.SAIFI, twelveMonths.SAIDI = saifiText(v.Observed12M, watched), saidiText(v.Observed12M, watched)
-	}
 	return append(rows,
 		v.indexRow("Expected", "a year on the rates learned from its trips", v.Expected),
-		twelveMonths,
+		v.observedRow("Last 12 months", v.Observed12M, v.watchedOfTwelveMonths()),
 		v.observedRow("This year so far", v.ObservedYTD, v.WatchedRatio),
 		v.indexRow("Projected", "where this year will end", v.Projected))
 }

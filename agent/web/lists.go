@@ -17,7 +17,9 @@ import (
 
 const (
 	overviewRows = 8
-	pageRows     = 50
+	// overviewAreas is the utility and twelve areas.
+	overviewAreas = 13
+	pageRows      = 50
 )
 
 // filter is a named part of a list. The one with no key is the whole.
@@ -131,9 +133,9 @@ func (t transformerState) name() string { return t.ID }
 func (a areaState) name() string        { return a.ID }
 
 // head returns the first few rows, for the overview.
-func head[T any](p *page, more string, found []T) list[T] {
-	l := list[T]{page: p, Rows: found[:min(len(found), overviewRows)], Total: len(found)}
-	if len(found) > overviewRows {
+func head[T any](p *page, more string, found []T, rows int) list[T] {
+	l := list[T]{page: p, Rows: found[:min(len(found), rows)], Total: len(found)}
+	if len(found) > rows {
 		l.More = more
 	}
 	return l

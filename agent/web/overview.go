@@ -72,7 +72,7 @@ func overviewView(_ *http.Request, p *page) (view, error) {
 	v := overviewPage{
 		page:   p,
 		Unseen: countIf(feeders, feederState.unheard),
-		Areas:  head(p, "areas", p.areas()),
+		Areas:  head(p, "areas", p.areas(), overviewAreas),
 		FeederTally: tally(feeders, rates.Statuses(), rates.Status.Text,
 			func(f feederState) rates.Status { return f.Status }),
 		TransformerTally: tally(transformers, urgencies[:], dgatext.Urgency,
@@ -80,11 +80,11 @@ func overviewView(_ *http.Request, p *page) (view, error) {
 	}
 	v.findOutages(feeders)
 	if p.Query == "" {
-		v.Feeders = head(p, link("feeders", "show", "action"), keep(feeders, feederState.needsAction))
-		v.Transformers = head(p, link("transformers", "show", "action"), keep(transformers, transformerState.needsAction))
+		v.Feeders = head(p, link("feeders", "show", "action"), keep(feeders, feederState.needsAction), overviewRows)
+		v.Transformers = head(p, link("transformers", "show", "action"), keep(transformers, transformerState.needsAction), overviewRows)
 	} else {
-		v.Feeders = head(p, link("feeders", "q", p.Query), search(p, feeders))
-		v.Transformers = head(p, link("transformers", "q", p.Query), search(p, transformers))
+		v.Feeders = head(p, link("feeders", "q", p.Query), search(p, feeders), overviewRows)
+		v.Transformers = head(p, link("transformers", "q", p.Query), search(p, transformers), overviewRows)
 	}
 	return view{"overview", v}, nil
 }
@@ -96,7 +96,7 @@ func (v *overviewPage) findOutages(feeders []feederState) {
 		out, v.CustomersOut = append(out, f.outNow()), v.CustomersOut+f.CustomersOut
 	}
 	slices.SortStableFunc(out, func(a, b outNow) int { return cmp.Compare(b.CustomersOut, a.CustomersOut) })
-	v.Out = head(v.page, link("feeders", "show", "out"), out)
+	v.Out = head(v.page, link("feeders", "show", "out"), out, overviewRows)
 	if len(out) > 0 {
 		v.Title = count(v.CustomersOut) + " out: " + someOf([]string{out[0].ID}, len(out))
 	}

@@ -108,7 +108,7 @@ func TestCausesMonthsAndEarlierYears(t *testing.T) {
 	detail.Years = []rates.Period{period(2021, 1, 7, 0.5), period(2022, 1, 1.25, 1), period(2023, 1, 2.8, 1)}
 	wantInOrder(t, a.get("feeder?id=Listed", 200), "What to do", "leading cause: Tree.", "5 outages gave 71%",
 		"SAIFI by month", "Feb 2022: unknown", "Mar 2022: 0.25", "Sep 2023: 2.8", "SAIDI by month", "Sep 2023: 5.6",
-		"Causes", ">Tree<", "2,000", "Not recorded", "Earlier years", "2022", "3 outages, closed", "1.25", "2021", "50% of the time", "≥ 7.00")
+		"Causes", ">Tree<", "2,000", "Not recorded", "Earlier years", "2022", "3 outages, closed", "1.25", "2021", "is not on record", "≥ 7.00")
 }
 
 func TestPagingAndFilters(t *testing.T) {

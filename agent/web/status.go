@@ -27,8 +27,9 @@ type indexOutlook struct {
 	Limit      float64
 	// Low and High are the ends of the 5-95% band.
 	Observed, Projected, Low, High, Chance *float64
-	// SoFar and LastYear are the observed figures in words.
+	// SoFar and LastYear are the observed figures in words, and Incomplete says that the first is a lower bound.
 	SoFar, LastYear string
+	Incomplete      bool
 	// of picks this index from a view.
 	of func(rates.View) *float64
 }
@@ -44,32 +45,33 @@ func observedText(v *float64, incomplete bool) string {
 	return optional(v, figure)
 }
 
-func saifiText(o rates.Observed, watched float64) string {
-	return observedText(o.SAIFI, watched < wholeWatch)
-}
-
-func saidiText(o rates.Observed, watched float64) string {
-	return observedText(o.SAIDIHours, watched < wholeWatch || o.UnknownDurations > 0)
+// saifiIncomplete and saidiIncomplete report whether an observed index may lack some outages, or some of their hours.
+func saifiIncomplete(_ rates.Observed, watched float64) bool { return watched < wholeWatch }
+func saidiIncomplete(o rates.Observed, watched float64) bool {
+	return watched < wholeWatch || o.UnknownDurations > 0
 }
 
 // outlook words the model's judgement of a feeder, an area or the utility. It decides no status itself.
 type outlook struct{ rates.Outlook }
 
-func (o outlook) index(of func(rates.View) *float64, text func(rates.Observed, float64) string) indexOutlook {
-	return indexOutlook{
+func (o outlook) index(of func(rates.View) *float64, incomplete func(rates.Observed, float64) bool) indexOutlook {
+	x := indexOutlook{
 		Observed: of(o.ObservedYTD.View), Projected: of(o.Projected), Low: of(o.ProjectedP5), High: of(o.ProjectedP95), Chance: of(o.Exceedance),
-		SoFar: text(o.ObservedYTD, o.WatchedRatio), LastYear: text(o.ObservedLastYear, o.WatchedRatioLastYear), of: of,
+		Incomplete: incomplete(o.ObservedYTD, o.WatchedRatio), of: of,
 	}
+	x.SoFar = observedText(x.Observed, x.Incomplete)
+	x.LastYear = observedText(of(o.ObservedLastYear.View), incomplete(o.ObservedLastYear, o.WatchedRatioLastYear))
+	return x
 }
 
 func (o outlook) SAIFI() indexOutlook {
-	x := o.index(func(v rates.View) *float64 { return v.SAIFI }, saifiText)
+	x := o.index(func(v rates.View) *float64 { return v.SAIFI }, saifiIncomplete)
 	x.Name, x.Status, x.Limit = "SAIFI", o.IndexStatus.SAIFI, o.Limits.SAIFI
 	return x
 }
 
 func (o outlook) SAIDI() indexOutlook {
-	x := o.index(func(v rates.View) *float64 { return v.SAIDIHours }, saidiText)
+	x := o.index(func(v rates.View) *float64 { return v.SAIDIHours }, saidiIncomplete)
 	x.Name, x.Unit, x.Status, x.Limit = "SAIDI", " h", o.IndexStatus.SAIDI, o.Limits.SAIDIHours
 	return x
 }
@@ -96,7 +98,7 @@ func (o outlook) WeakBasis() string {
 	if o.Basis == rates.LongHistory || o.Projected.SAIFI == nil {
 		return ""
 	}
-	return "on " + o.Basis.Text()
+	return "from " + o.Basis.Text()
 }
 
 // Verdict says how the deciding index stands, and what the projection rests on.

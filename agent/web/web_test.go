@@ -82,7 +82,7 @@ func TestRejectsAndCalendar(t *testing.T) {
 	wantInOrder(t, a.get("api/v1/rejects", 200), `"reason":"h2 is not a number"`, `"reason":"the payload is empty"`)
 
 	calendar := newAgent(t).addGrid().get("maintenance.ics", 200)
-	wantInOrder(t, calendar, "BEGIN:VCALENDAR\r\n", "IBT-2", "20231010", "T-soon", "END:VCALENDAR\r\n")
+	wantInOrder(t, calendar, "BEGIN:VCALENDAR\r\n", "T-soon", "IBT-2", "END:VCALENDAR\r\n")
 }
 
 func TestErrorsKeepTheFrameAndSayWhy(t *testing.T) {

@@ -18,7 +18,7 @@ type madeUpFeeder struct {
 }
 
 var madeUpFeeders = []madeUpFeeder{
-	{"Beach", 2, "Beach"}, {Feeder, 0, Breaker}, {"Lighthouse", 2.5, "Lighthouse"},
+	{"Beach", 1.5, "Beach"}, {Feeder, 0, Breaker}, {"Lighthouse", 1.7, "Lighthouse"},
 	{"Market", 1.5, "Market"}, {"Saltworks", 1.5, "Saltworks"}, {"Shipyard", 1.5, "Shipyard"},
 	{AtRisk, 6, Breaker}, {"Quarry", 4, "Quarry"}, {"Ridge", 5, "Ridge"},
 	{OutNow, 4, OutNow}, {"Vineyard", 3, "Vineyard"}, {"Waterfall", 3.5, "Waterfall"},
@@ -38,8 +38,9 @@ func madeUpOutages(from, until time.Time) []event.Event {
 	var events []event.Event
 	for i, f := range madeUpFeeders {
 		random := rand.New(rand.NewPCG(1, uint64(i)))
-		// Trips come by a running count and not by chance, so that no year is unlike the feeder.
-		due := random.Float64()
+		// Trips come by a running count and go round the devices, so that no year is unlike the feeder.
+		due, trips := random.Float64(), i
+		devices := []string{"REC-2", "REC-1", f.head, "REC-2", "REC-1"}
 		for month := from; month.Before(until); month = month.AddDate(0, 1, 0) {
 			factor := seasonFactors[month.Month()-1]
 			day := 0.0
@@ -59,16 +60,14 @@ func madeUpOutages(from, until time.Time) []event.Event {
 				if factor > 1 {
 					causes = wetCauses
 				}
-				devices := []string{f.head, "REC-1", "REC-1", "REC-2", "REC-2"}
+				trips++
 				minutes := 20 + math.Round(min(400, 80*random.ExpFloat64()))
-				add(event.Event{Device: pick(random, devices), State: event.Lockout, Cause: pick(random, causes)}, time.Duration(minutes)*time.Minute)
+				add(event.Event{Device: devices[trips%len(devices)], State: event.Lockout, Cause: causes[random.IntN(len(causes))]}, time.Duration(minutes)*time.Minute)
 			}
 		}
 	}
 	return events
 }
-
-func pick(random *rand.Rand, words []string) string { return words[random.IntN(len(words))] }
 
 // opening returns a device's opening and the closing that follows it.
 func opening(open event.Event, length time.Duration) []event.Event {
