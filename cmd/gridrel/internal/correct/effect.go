@@ -136,7 +136,7 @@ func near(a, b *float64) bool {
 func (e Effect) Notes() []string {
 	switch {
 	case e.closed:
-		return []string{"Nothing changed in the closed period that this bears on. It will count once `gridrel reopen` has opened that period."}
+		return []string{"Nothing changed in the closed period that this bears on. It will take effect once `gridrel reopen` has opened that period."}
 	case len(e.Changes) == 0:
 		return []string{"Nothing changed: the outages and the indices are as they were."}
 	case !slices.ContainsFunc(e.Changes, Change.moved):

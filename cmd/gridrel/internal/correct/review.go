@@ -28,18 +28,19 @@ type Review struct {
 	stored []int64
 
 	// corrected counts the older rows that new ones replace, and doubled the new rows that do so to each other.
+	// late counts the new rows of closed periods, and watched the new spans.
 	// outdated holds the ids of the later rows that still hold over rows which were imported again.
-	corrected, doubled, late int
-	outdated                 []int64
-	matches                  []outage.NearMatch
-	warnings                 []outage.Warning
+	corrected, doubled, late, watched int
+	outdated                          []int64
+	matches                           []outage.NearMatch
+	warnings                          []outage.Warning
 }
 
 // NewReview notes the events that are about to be imported. currentName applies the aliases.
 func NewReview(events []event.Event, lastID int64, currentName func(feeder, device string) (string, string)) *Review {
 	r := &Review{seed: maphash.MakeSeed(), rows: map[uint64]bool{}, feeders: map[string]bool{}, lastID: lastID}
 	for _, e := range events {
-		if e.Kind == event.Outage {
+		if e.Kind == event.Outage || e.Kind == event.Coverage {
 			e.Asset, e.Device = currentName(e.Asset, e.Device)
 			r.rows[r.hash(e)], r.feeders[e.Asset] = true, true
 		}
@@ -63,6 +64,9 @@ func (r *Review) Finish(ctx context.Context, fleet *agent.Fleet, zone *time.Loca
 	if r.corrected > 0 {
 		notes = append(notes, fmt.Sprintf("new rows replace %s of the same outages; `gridrel events` shows which", render.Plural(r.corrected, "earlier row")))
 	}
+	if r.watched > 0 && r.watched == len(r.stored) {
+		notes = append(notes, fmt.Sprintf("no row is new, but the log's span now counts as watched for %s", render.Plural(r.watched, "more feeder")))
+	}
 	if r.doubled > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s of this import gave way to a later row of the same outage; `gridrel events` shows which", render.Plural(r.doubled, "row")))
 	}
@@ -82,11 +86,12 @@ func (r *Review) addGroup(in rates.Input) error {
 		var first, last time.Time
 		for i := range in.Events {
 			e := &in.Events[i]
-			if e.ID <= r.lastID || e.Asset != h.Feeder.ID || e.Kind != event.Coverage && (e.Kind != event.Outage || !r.rows[r.hash(*e)]) {
+			if e.ID <= r.lastID || e.Asset != h.Feeder.ID || !r.rows[r.hash(*e)] {
 				continue
 			}
 			r.stored = append(r.stored, e.ID)
-			if e.Kind != event.Outage {
+			if e.Kind == event.Coverage {
+				r.watched++
 				continue
 			}
 			if first.IsZero() {
