@@ -17,9 +17,10 @@ import (
 	"gridrel/model/event"
 )
 
-func oldJournal(t *testing.T) (dir string, content []byte) {
+// fixture copies the journal of a released format to a new folder.
+func fixture(t *testing.T, format int) (dir string, content []byte) {
 	t.Helper()
-	content, err := os.ReadFile("testdata/format-1.db")
+	content, err := os.ReadFile(fmt.Sprintf("testdata/format-%d.db", format))
 	must(t, err)
 	dir = t.TempDir()
 	must(t, os.WriteFile(filepath.Join(dir, FileName), content, 0o600))
@@ -53,7 +54,7 @@ func statedRow(i int) event.Event {
 }
 
 func TestFormat1IsReadAsItIsAndMigratedByTheFirstWrite(t *testing.T) {
-	dir, content := oldJournal(t)
+	dir, content := fixture(t, 1)
 	j := openIn(t, dir)
 	must(t, j.Check(t.Context()))
 	before := entriesOf(t, j)
@@ -68,7 +69,7 @@ func TestFormat1IsReadAsItIsAndMigratedByTheFirstWrite(t *testing.T) {
 }
 
 func TestABackupOfFormat1IsRestoredAndLeftUntouched(t *testing.T) {
-	old, content := oldJournal(t)
+	old, content := fixture(t, 1)
 	dir := t.TempDir()
 	_, err := Restore(t.Context(), filepath.Join(old, FileName), dir)
 	must(t, err)
@@ -82,7 +83,7 @@ func TestAKillDuringTheMigrationLeavesFormat1Whole(t *testing.T) {
 	if dir := os.Getenv("GRIDREL_TEST_MIGRATE"); dir != "" {
 		migrateAndWait(t, dir)
 	}
-	dir, _ := oldJournal(t)
+	dir, _ := fixture(t, 1)
 	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
 	child.Env = append(os.Environ(), "GRIDREL_TEST_MIGRATE="+dir)
 	out, err := child.StdoutPipe()
@@ -95,7 +96,7 @@ func TestAKillDuringTheMigrationLeavesFormat1Whole(t *testing.T) {
 		t.Fatalf("the child said %q, and had not begun to write: %v", said, err)
 	}
 
-	untouched, _ := oldJournal(t)
+	untouched, _ := fixture(t, 1)
 	j := openIn(t, dir)
 	sameEntries(t, entriesOf(t, openIn(t, untouched)), entriesOf(t, j))
 	killed := formatOf(t, j)
@@ -121,4 +122,22 @@ func migrateAndWait(t *testing.T, dir string) {
 		time.Sleep(time.Minute)
 		return errors.New("not killed")
 	}))
+}
+
+// An event must be written as each release wrote it, or it would be stored a second time when it comes again.
+func TestTheEventsOfEveryFormatAreFoundAsRepeats(t *testing.T) {
+	for format := 1; format <= currentFormat; format++ {
+		dir, _ := fixture(t, format)
+		j := openIn(t, dir)
+		if formatOf(t, j) != format {
+			t.Errorf("the journal of format %d has format %d", format, formatOf(t, j))
+		}
+		before := entriesOf(t, j)
+		for _, e := range before {
+			if e.Kind != event.Void {
+				must(t, j.Append(t.Context(), []event.Event{e.Event}))
+			}
+		}
+		sameEntries(t, before, entriesOf(t, j))
+	}
 }

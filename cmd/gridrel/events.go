@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -55,22 +56,21 @@ func newEventsCommand() *cobra.Command {
 			if to.IsDate() {
 				filter.To = filter.To.Add(-time.Nanosecond)
 			}
-			return listEntries(cmd, out, j, filter, zone)
+			return listEntries(cmd, out, j, filter, cfg)
 		})
 	}
 	return cmd
 }
 
-func listEntries(cmd *cobra.Command, out *outputFlags, j *journal.Journal, filter journal.Filter, zone *time.Location) error {
-	entries, err := j.Entries(cmd.Context(), filter)
+func listEntries(cmd *cobra.Command, out *outputFlags, j *journal.Journal, filter journal.Filter, cfg *config.Config) error {
+	entries, err := findEntries(cmd.Context(), j, filter, cfg.Aliases)
 	if err != nil {
 		return err
 	}
 	if len(entries) == filter.Limit && filter.Limit > 0 {
 		printNotes(cmd, "note", []string{fmt.Sprintf("these are the latest %d; --limit 0 lists all", filter.Limit)})
 	}
-	slices.Reverse(entries)
-	list := fleettext.NewEvents(entries, zone)
+	list := fleettext.NewEvents(entries, cfg.Timezone.Location())
 	var histories []event.Event
 	read := map[journal.Asset]bool{}
 	for _, e := range entries {
@@ -83,6 +83,34 @@ func listEntries(cmd *cobra.Command, out *outputFlags, j *journal.Journal, filte
 	}
 	list.AddTrail(histories)
 	return out.write(cmd, list, list.Report)
+}
+
+// findEntries returns the entries that match under a feeder's and a device's present or former names, oldest first.
+func findEntries(ctx context.Context, j *journal.Journal, filter journal.Filter, aliases []config.Alias) (entries []journal.Entry, _ error) {
+	assets, devices := []string{filter.Asset.Name}, []string{filter.Device}
+	for _, a := range aliases {
+		switch {
+		case a.Feeder != filter.Asset.Name || filter.Asset.Transformer:
+		case a.Device == "":
+			assets = append(assets, a.Was)
+		case a.Device == filter.Device:
+			devices = append(devices, a.Was)
+		}
+	}
+	for _, filter.Asset.Name = range assets {
+		for _, filter.Device = range devices {
+			found, err := j.Entries(ctx, filter)
+			if err != nil {
+				return nil, err
+			}
+			entries = append(entries, found...)
+		}
+	}
+	slices.SortFunc(entries, func(a, b journal.Entry) int { return cmp.Compare(a.ID, b.ID) })
+	if filter.Limit > 0 {
+		entries = entries[max(0, len(entries)-filter.Limit):]
+	}
+	return entries, nil
 }
 
 func listRejects(cmd *cobra.Command, out *outputFlags, j *journal.Journal, zone *time.Location) error {

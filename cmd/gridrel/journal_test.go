@@ -101,10 +101,10 @@ func TestCheckExplainsAMessage(t *testing.T) {
 	}
 }
 
-// The journal has every kind of event, compacted repeats, a void, a reject, a session and an InfluxDB backlog.
-func TestAJournalOfFormat1OpensWhole(t *testing.T) {
+// openFixture returns settings for a copy of a released format's journal, once that has given its events.
+func openFixture(t *testing.T, format int, network string) (config string) {
 	fixture := func(extension string) []byte {
-		content, err := os.ReadFile(filepath.Join(testenv.Root(), "agent", "journal", "testdata", "format-1"+extension))
+		content, err := os.ReadFile(filepath.Join(testenv.Root(), "agent", "journal", "testdata", fmt.Sprint("format-", format, extension)))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -112,7 +112,7 @@ func TestAJournalOfFormat1OpensWhole(t *testing.T) {
 	}
 	dir := t.TempDir()
 	testenv.WriteFile(t, dir, "journal.db", string(fixture(".db")))
-	config := testenv.WriteFile(t, dir, "config.yaml", fmt.Sprintf("data_dir: .\nnetworks: [%q]\nobserved_since: 2023-01-01\n", testenv.Case("bancar.csv")))
+	config = testenv.WriteFile(t, dir, "config.yaml", fmt.Sprintf("data_dir: .\nnetworks: [%q]\nobserved_since: 2023-01-01\n", network))
 	cliOK(t, "check", "--config", config)
 
 	var want fleettext.Events
@@ -122,6 +122,21 @@ func TestAJournalOfFormat1OpensWhole(t *testing.T) {
 	if diff := cmp.Diff(want, cliJSON[fleettext.Events](t, "events", "--config", config, "--limit", "0")); diff != "" {
 		t.Error(diff)
 	}
+	return config
+}
+
+// The journal has what format 2 added, and is closed through June 2025 with 1,000 customers on F.
+func TestAJournalOfFormat2OpensWhole(t *testing.T) {
+	config := openFixture(t, 2, testenv.WriteFile(t, t.TempDir(), "feeders.csv", strings.Replace(officeFeeders, "1000", "2000", 1)))
+	// A row of 80 customers and 6,000 customer-minutes, then phase A of R1, amended to two hours for its 400.
+	s := cliJSON[snapshot.Snapshot](t, "report", "--config", config, "--at", "2025-06-30")
+	testenv.Near(t, "SAIFI", *s.Feeder("F").ObservedYTD.SAIFI, 0.48, 1e-9)
+	testenv.Near(t, "SAIDI", *s.Feeder("F").ObservedYTD.SAIDIHours, 0.9, 1e-9)
+}
+
+// The journal has every kind of event, compacted repeats, a void, a reject, a session and an InfluxDB backlog.
+func TestAJournalOfFormat1OpensWhole(t *testing.T) {
+	config := openFixture(t, 1, testenv.Case("bancar.csv"))
 	if rejects := cliOK(t, "events", "--config", config, "--rejected"); !strings.Contains(rejects, "not JSON") {
 		t.Errorf("rejects:\n%s", rejects)
 	}
