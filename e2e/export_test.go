@@ -21,6 +21,7 @@ func bancarSettings(broker *testenv.Mosquitto, clientID string) string {
 observed_since: 2023-01-01
 schedule: "@every 1s"
 rates: {window_days: 36500}
+forecast: {method: zones}
 transformers: [{id: IBT-2, limits: ieee-1991, estimator: mean-sojourn}]
 mqtt: {broker: %q, client_id: %s}
 `, testenv.Case("bancar.csv"), broker.URL, clientID)

@@ -26,6 +26,7 @@ import (
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/table"
 	"gridrel/internal/testkit/testenv"
+	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/markov"
 	"gridrel/model/network"
@@ -177,7 +178,11 @@ func TestUnknownValuesHaveNoSeries(t *testing.T) {
 	}
 	slices.Sort(got)
 	want := []string{"feeder_customer_interruptions_total", "feeder_customers", "feeder_customers_out", "feeder_saidi_limit_seconds", "feeder_saifi_limit",
-		"feeder_stale_devices", "feeder_trips_total", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_online"}
+		"feeder_stale_devices", "feeder_trips_total", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_clock_wrong", "transformer_online", "transformer_sensor_failed"}
+	for range dga.Urgencies() {
+		want = append(want, "transformer_urgency")
+	}
+	want = append(want, "transformer_urgency_rank")
 	if !slices.Equal(got, want) {
 		t.Errorf("series of assets with no figures:\n got %v\nwant %v", got, want)
 	}

@@ -372,6 +372,15 @@ groups:
           page_url: *page
           runbook_url: '{{ with query "last_over_time(gridrel_web_info[6h])" }}{{ . | sortByLabel "url" | first | label "url" }}{{ else }}http://127.0.0.1:9750{{ end }}/runbook#TransformerSensorFailed'
 
+      - alert: TransformerClockWrong
+        expr: max by (area, transformer) (last_over_time(gridrel_transformer_clock_wrong[10m])) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: The clock of transformer {{ $labels.transformer }}'s monitor has jumped.
+          description: Its latest sample is dated by its arrival. Set the monitor's clock.
+          page_url: *page
+          runbook_url: '{{ with query "last_over_time(gridrel_web_info[6h])" }}{{ . | sortByLabel "url" | first | label "url" }}{{ else }}http://127.0.0.1:9750{{ end }}/runbook#TransformerClockWrong'
+
   # These are about one agent, so each of a hot pair raises its own.
   - name: gridrel-agents
     rules:
@@ -428,7 +437,7 @@ groups:
         expr: (gridrel_event_ahead_timestamp_seconds - time()) / 60 > 0
         labels: {severity: warning}
         annotations:
-          summary: Agent {{ $labels.instance }} has an event dated {{ printf "%.0f" $value }} minutes from now, which is in no figure until then.
+          summary: Agent {{ $labels.instance }} has an event dated {{ printf "%.0f" $value }} minutes from now.
           description: Check the sender's clock and the timezone setting. The page names the topic.
           page_url: *page
           runbook_url: '{{ with query "last_over_time(gridrel_web_info[6h])" }}{{ . | sortByLabel "url" | first | label "url" }}{{ else }}http://127.0.0.1:9750{{ end }}/runbook#GridrelEventsDatedAhead'

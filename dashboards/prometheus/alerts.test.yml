@@ -475,7 +475,7 @@ tests:
         exp_alerts:
           - exp_labels: {instance: a, severity: warning}
             exp_annotations:
-              summary: "Agent a has an event dated 15 minutes from now, which is in no figure until then."
+              summary: "Agent a has an event dated 15 minutes from now."
               description: Check the sender's clock and the timezone setting. The page names the topic.
               page_url: http://127.0.0.1:9750/feeds
               runbook_url: http://127.0.0.1:9750/runbook#GridrelEventsDatedAhead
@@ -732,3 +732,19 @@ tests:
               description: "Act while there is time: the page shows what adds most to the index. The projection rests on under a year of history."
               page_url: https://west.example/feeder?id=150%2F20kV+%28A%29+%26+B
               runbook_url: https://east.example/runbook#FeederSAIFIProjectedOverLimit
+
+  - name: a monitor's clock falls back, and is set again
+    interval: 1m
+    input_series:
+      - {series: 'gridrel_transformer_clock_wrong{transformer="T1", instance="a"}', values: 1x4 0x4}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: TransformerClockWrong
+        exp_alerts:
+          - exp_labels: {transformer: T1, severity: warning}
+            exp_annotations:
+              summary: The clock of transformer T1's monitor has jumped.
+              description: Its latest sample is dated by its arrival. Set the monitor's clock.
+              page_url: http://127.0.0.1:9750/transformer?id=T1
+              runbook_url: http://127.0.0.1:9750/runbook#TransformerClockWrong
+      - {eval_time: 5m, alertname: TransformerClockWrong, exp_alerts: []}

@@ -250,7 +250,7 @@ func (b *builder) addOutlooks() error {
 	}
 	for i := range r.Feeders {
 		if f := feeders[r.Feeders[i].ID]; f != nil {
-			r.Feeders[i].Outlook = outlookOf(f.Outlook())
+			r.Feeders[i].Outlook = r.Feeders[i].outlook(f.Outlook())
 		}
 	}
 	if len(r.Feeders) == 1 {
@@ -259,15 +259,17 @@ func (b *builder) addOutlooks() error {
 	if len(b.Feeders) > 0 || then.System == nil {
 		return nil // The model's sums are of all feeders.
 	}
-	r.System.Outlook = outlookOf(then.System.Outlook)
+	r.System.Outlook = r.System.outlook(then.System.Outlook)
 	for _, area := range then.Areas {
 		if i := slices.IndexFunc(r.Areas, func(a Area) bool { return a.ID == area.ID }); i >= 0 {
-			r.Areas[i].Outlook = outlookOf(area.Outlook)
+			r.Areas[i].Outlook = r.Areas[i].outlook(area.Outlook)
 		}
 	}
 	return nil
 }
 
-func outlookOf(o rates.Outlook) *Outlook {
+// outlook counts whole an outage that was still going on when the period ended, as the indices do.
+func (t *Total) outlook(o rates.Outlook) *Outlook {
+	o = o.WithObserved(t.YearToDate.View)
 	return &Outlook{o.Limits, o.Status, o.IndexStatus, o.Basis, o.Projected, o.ProjectedP5, o.ProjectedP95, o.Exceedance}
 }

@@ -97,7 +97,7 @@ func (b *builder) sourceNotes() (notes []string) {
 			b.logged.from.Format(time.DateOnly), b.logged.to.Format(time.DateOnly), b.complete.from.Format(time.DateOnly), b.complete.last().Format(time.DateOnly)))
 	}
 	if b.onTrust {
-		notes = append(notes, "Silence is taken on trust: max_silence is not set, so a dead feed looks like a quiet feeder.")
+		notes = append(notes, "Silence is taken on trust: max_silence is not set, so a broken link would look like a feeder with no outages.")
 	}
 	return notes
 }
