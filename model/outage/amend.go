@@ -8,8 +8,8 @@ import (
 	"gridrel/model/event"
 )
 
-// paper is what logs and amendments say of an opening. Most openings have none.
-type paper struct {
+// notes are what logs and amendments say of an opening. Most openings have none.
+type notes struct {
 	ref string
 	// from and to span the logged rows that have both times. They are 0 if there is none.
 	from, to   int64
@@ -19,20 +19,20 @@ type paper struct {
 	felt     record
 }
 
-// noPaper must not be written to.
-var noPaper paper
+// noNotes must not be written to.
+var noNotes notes
 
-// read returns the opening's paper for reading, and write returns it for writing.
-func (o *opening) read() *paper { return cmp.Or(o.paper, &noPaper) }
+// readNotes returns the notes for reading only, and writeNotes makes them if need be.
+func (o *opening) readNotes() *notes { return cmp.Or(o.notes, &noNotes) }
 
-func (o *opening) write() *paper {
-	if o.paper == nil {
-		o.paper = new(paper)
+func (o *opening) writeNotes() *notes {
+	if o.notes == nil {
+		o.notes = new(notes)
 	}
-	return o.paper
+	return o.notes
 }
 
-func (p *paper) absorb(other *paper) {
+func (p *notes) absorb(other *notes) {
 	p.ref = cmp.Or(p.ref, other.ref)
 	if other.to != 0 {
 		p.from, p.to = min(cmp.Or(p.from, other.from), other.from), max(p.to, other.to)
@@ -40,7 +40,7 @@ func (p *paper) absorb(other *paper) {
 	p.add(other.amendments...)
 }
 
-func (p *paper) add(amendments ...event.Event) {
+func (p *notes) add(amendments ...event.Event) {
 	if len(amendments) > 0 {
 		p.amendments = slices.Concat(p.amendments, amendments)
 		slices.SortFunc(p.amendments, func(a, b event.Event) int { return byArrival(&a, &b) })
@@ -48,7 +48,7 @@ func (p *paper) add(amendments ...event.Event) {
 }
 
 // amended returns the last amendment that sets any of the fields, or nil.
-func (p *paper) amended(fields event.Fields) *event.Event {
+func (p *notes) amended(fields event.Fields) *event.Event {
 	for i := len(p.amendments) - 1; i >= 0; i-- {
 		if p.amendments[i].Stated.Has(fields) {
 			return &p.amendments[i]
@@ -58,7 +58,7 @@ func (p *paper) amended(fields event.Fields) *event.Event {
 }
 
 // confirms reports whether an amendment set the end of an outage, or a log has about the same start and end.
-func (p *paper) confirms(from, to int64) bool {
+func (p *notes) confirms(from, to int64) bool {
 	return p.amended(event.FieldUntil) != nil || p.to != 0 && p.from <= from+retrip && p.to >= to-retrip
 }
 
@@ -70,11 +70,11 @@ func (d *device) applyAmendments(at int64) {
 			end++
 		}
 		first, last := d.openings[i], d.openings[end-1]
-		p := first.read()
+		p := first.readNotes()
 		// One after the amended end is of the trip that the lost closing hid.
 		for len(d.amendments) > 0 && d.amendments[0].Time.UnixMicro() <= d.hiddenTrip(p, last.to) {
 			if a := d.amendments[0]; a.Time.UnixMicro() >= first.from && first.from != always {
-				p = first.write()
+				p = first.writeNotes()
 				p.add(*a)
 			}
 			d.amendments = d.amendments[1:]
@@ -95,7 +95,7 @@ func (d *device) applyAmendments(at int64) {
 }
 
 // hiddenTrip returns the last instant of a trip that ends at to: just before the device opens again, if its end was amended to before that.
-func (d *device) hiddenTrip(p *paper, to int64) int64 {
+func (d *device) hiddenTrip(p *notes, to int64) int64 {
 	if a := p.amended(event.FieldUntil); a != nil {
 		if m, ok := d.openedAgain(a.Until.UnixMicro(), to); ok {
 			return m.at - 1

@@ -33,7 +33,7 @@ func (f *fold) settleClock(d *device, states []message) []message {
 	for i := 0; i < len(states); {
 		// Take the states that are not closed, and the closing that ends them.
 		end := i
-		for end < len(states) && !states[end].closed() {
+		for end < len(states) && !states[end].closed {
 			end++
 		}
 		run := states[i:min(end+1, len(states))]
@@ -48,8 +48,8 @@ func (f *fold) settleClock(d *device, states []message) []message {
 			}
 			if fits {
 				settled = append(settled, m)
-			} else if at := arrival(m.Event); at <= f.at && (!m.closed() || neverCloses(dated, at)) {
-				settled = append(settled, message{at: at, Event: &event.Event{State: m.State, Phase: m.Phase, Retained: true}})
+			} else if at := arrival(m.Event); at <= f.at && (!m.closed || neverCloses(dated, at)) {
+				settled = append(settled, newMessage(at, &event.Event{State: m.State, Phase: m.Phase, Retained: true}))
 			}
 		}
 	}
@@ -61,9 +61,9 @@ func (f *fold) settleClock(d *device, states []message) []message {
 func (f *fold) fitsItsTime(run []message, k int) (fits, mends bool) {
 	first, last := run[0], run[len(run)-1]
 	switch {
-	case run[k].closed():
+	case run[k].closed:
 		return k > 0, k > 0 && run[k-1].Lag <= 0
-	case !last.closed():
+	case !last.closed:
 		return first.Lag <= 0 || f.at-run[k].at <= overdue, false
 	case last.Lag <= 0:
 		fits = first.Lag <= 0 || last.at-run[k].at <= overdue
@@ -76,5 +76,5 @@ func (f *fold) fitsItsTime(run []message, k int) (fits, mends bool) {
 // neverCloses reports whether a device is open at a time, and its next state is not the closing.
 func neverCloses(states []message, at int64) bool {
 	next := sort.Search(len(states), func(i int) bool { return states[i].at > at })
-	return next > 0 && !states[next-1].closed() && (next == len(states) || !states[next].closed())
+	return next > 0 && !states[next-1].closed && (next == len(states) || !states[next].closed)
 }

@@ -24,7 +24,7 @@ type device struct {
 	stateCount                    int
 	hasUnknown, hasPhases, hasLag bool
 
-	// openings are in order and never overlap. A tie's first one has always been.
+	// openings are in order and never overlap. A tie's first one starts at always.
 	openings []*opening
 	// endless are the logged outages with a time and no end, and dateOnly those with no time of day.
 	// Neither has those that are among the openings too.
@@ -67,15 +67,15 @@ type opening struct {
 	live, chatter bool
 	// dateOnly marks a from that is only the start of its day.
 	dateOnly bool
-	// undated marks a from, and endedUnseen a to, that is only when the new state came to light.
+	// undated marks a from, and endedUnseen a to, that is when the state was first seen and not when it changed.
 	undated, endedUnseen bool
 	// lockout marks an opening in which the device locked out, and handedOver planned work that ends where a fault begins.
 	lockout, handedOver bool
 	// retried marks an opening that a failed trial close ends. Those so joined are one trip.
 	retried bool
-	// trip is the first opening of the trip, and speaks for it.
+	// trip is the first opening of the trip, which holds the trip's cause and flags.
 	trip  *opening
-	paper *paper
+	notes *notes
 	// event is the ID of the row or the state that began it.
 	event int64
 
@@ -101,8 +101,8 @@ func (o *opening) absorb(other *opening) {
 	}
 	o.logged, o.lockout = o.logged || other.logged, o.lockout || other.lockout
 	o.live, o.chatter = o.live || other.live, o.chatter || other.chatter
-	if other.paper != nil {
-		o.write().absorb(other.paper)
+	if other.notes != nil {
+		o.writeNotes().absorb(other.notes)
 	}
 }
 
@@ -141,14 +141,14 @@ func (d *device) readRows(at int64) (timed []*opening) {
 		}
 		o := d.open(message{at: r.from, Event: r.Event})
 		o.logged, o.dateOnly, o.to = true, r.DateOnly, r.to
-		o.paper = &paper{ref: r.Ref, amendments: r.amendments}
+		o.notes = &notes{ref: r.Ref, amendments: r.amendments}
 		switch {
 		case r.DateOnly:
 			d.dateOnly = append(d.dateOnly, o)
 		case !r.timed():
 			d.endless = append(d.endless, o)
 		default:
-			o.paper.from, o.paper.to = r.from, r.to
+			o.notes.from, o.notes.to = r.from, r.to
 			if o.to > at {
 				o.to = forever
 			}
@@ -167,7 +167,7 @@ func (d *device) addLoggedClosings(at int64) {
 	var added []message
 	for _, r := range d.rows {
 		if r.to <= at && r.to-r.from > momentary && !d.heardSoonAfter(r.to) {
-			added = append(added, message{at: r.to, Event: &event.Event{State: event.Closed}})
+			added = append(added, newMessage(r.to, &event.Event{State: event.Closed}))
 		}
 	}
 	if len(added) > 0 {
@@ -204,7 +204,7 @@ func (d *device) readStates() (dated, undated []*opening) {
 	}
 	for _, m := range d.states {
 		switch {
-		case m.State == event.Closed:
+		case m.closed:
 			if current != nil {
 				current.to, current.endedUnseen = m.at, m.Retained || m.late
 				current.cause = cmp.Or(current.cause, m.Cause)

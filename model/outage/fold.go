@@ -18,6 +18,7 @@ const (
 	overdue = int64(24 * time.Hour / time.Microsecond)
 	// retrip is the shortest time after which a second opening is suspected to be a new trip.
 	retrip = int64(time.Hour / time.Microsecond)
+	minute = int64(time.Minute / time.Microsecond)
 	hour   = float64(time.Hour / time.Microsecond)
 
 	always  = math.MinInt64 / 4
@@ -225,10 +226,8 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 	for _, d := range f.named {
 		d.states = f.newMessages.room(d.stateCount)
 	}
-	for i, d := range f.owners {
-		if d != nil {
-			d.states = append(d.states, message{at: timeOf(&events[i]), Event: &events[i]})
-		}
+	for _, s := range f.states {
+		s.device.states = append(s.device.states, s.message)
 	}
 	for feeder := range f.logs {
 		if len(f.logs[feeder].entries) > 0 {
@@ -252,9 +251,9 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 	return listed
 }
 
-// findOwners notes in owners the device of each state that counts, and files the other events with their feeders.
+// findOwners lists each state that counts with its device, and files the other events with their feeders.
 func (f *fold) findOwners(events []event.Event) {
-	f.owners = append(f.owners, make([]*device, len(events))...)
+	f.states = slices.Grow(f.states, len(events))
 	var d *device
 	feeder, asset, known := int32(0), "", false
 	for i := range events {
@@ -270,12 +269,16 @@ func (f *fold) findOwners(events []event.Event) {
 			continue
 		}
 		switch log := &f.logs[feeder]; {
-		case e.Kind == event.Position && timeOf(e) <= f.at:
+		case e.Kind == event.Position:
+			at := timeOf(e)
+			if at > f.at {
+				continue
+			}
 			// A closing mostly follows its opening, and then needs no look-up.
 			if d == nil || d.id != e.Device {
 				d = f.device(feeder, e.Device)
 			}
-			f.owners[i] = d
+			f.states = append(f.states, ownedState{d, newMessage(at, e)})
 			d.count(e)
 		case e.Kind == event.Outage, e.Kind == event.Amendment:
 			log.entries = append(log.entries, e)

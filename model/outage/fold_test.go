@@ -40,6 +40,11 @@ func build(t *testing.T, table string) *network.Network {
 		}
 		rows = append(rows, r)
 	}
+	return mustBuild(t, rows)
+}
+
+func mustBuild(t *testing.T, rows []network.Row) *network.Network {
+	t.Helper()
 	n, err := network.Build(rows, network.Options{AllowLoops: true})
 	if err != nil {
 		t.Fatal(err)
@@ -79,12 +84,13 @@ func clock(t *testing.T, text string) time.Time {
 }
 
 // script reads events such as "10:00 CB open" or "10:00 CB log 11:00 planned", parted by commas.
+// The device "-" is blank, and setOption has the words of the form key=value.
 func script(t *testing.T, text string) []event.Event {
 	t.Helper()
 	var events []event.Event
 	for line := range strings.SplitSeq(text, ",") {
 		words := strings.Fields(line)
-		e := eventgen.State("A", words[1], 0, clock(t, words[0]))
+		e := eventgen.State("A", strings.Trim(words[1], "-"), 0, clock(t, words[0]))
 		if e.Device == "CBB" {
 			e.Asset = "B"
 		}
@@ -94,6 +100,10 @@ func script(t *testing.T, text string) []event.Event {
 				e.State = event.State(state)
 			case word == "log" || word == "date":
 				e.Kind, e.DateOnly = event.Outage, word == "date"
+			case word == "amend":
+				e.Kind = event.Amendment
+			case strings.Contains(word, "="):
+				setOption(t, &e, word)
 			case word == "again":
 				e.Ordinal++
 			case word == "planned":
@@ -109,6 +119,38 @@ func script(t *testing.T, text string) []event.Event {
 		events = append(events, e)
 	}
 	return events
+}
+
+func setOption(t *testing.T, e *event.Event, word string) {
+	t.Helper()
+	key, value, _ := strings.Cut(word, "=")
+	number, _ := strconv.Atoi(value)
+	switch key {
+	case "customers":
+		e.SetCustomers(number)
+	case "minutes":
+		e.SetCustomerMinutes(float64(number))
+	case "id":
+		e.Ref = value
+	case "phase":
+		e.Phase = value
+	case "target":
+		e.Target = int64(number)
+	case "cause":
+		e.Cause, e.Stated = value, e.Stated|event.FieldCause
+	case "planned":
+		e.Planned, e.Stated = value == "yes", e.Stated|event.FieldPlanned
+	case "end":
+		e.Until, e.Stated = clock(t, value), e.Stated|event.FieldUntil
+	case "clock": // The script's time is the arrival, and the sender's clock is off by this much.
+		off, err := time.ParseDuration(value)
+		if err != nil {
+			t.Fatal(err)
+		}
+		e.Time, e.Lag = e.Time.Add(off), -off
+	default:
+		t.Fatalf("unknown option %q", word)
+	}
 }
 
 // tell writes each outage as "start device customers duration customer-hours", with its marks.
@@ -252,6 +294,9 @@ B L2 load b1 10`
 	histories := fold(t, ring, "08:00 CB open, 10:00 CBB open, 11:00 CB closed, 00:00 SW date")
 	if got, want := tell(histories), "10:00 CBB 1 3600s 1h, 10:00 CBB 10 3600s 10h"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+	if got := kinds(histories); got != "nobody_interrupted" {
+		t.Errorf("warnings: %s", got)
 	}
 	if got := histories[0].Caveats(day1, day1.AddDate(1, 0, 0)); len(got) != 1 || !strings.Contains(got[0], "feeds no customer on its own: 1") {
 		t.Errorf("caveats: %q", got)

@@ -7,6 +7,12 @@ import (
 )
 
 // Totals are the sums behind the indices of some customers. An index that does not exist is nil.
+//
+// They follow IEEE 1366. With N_T customers served, of whom CN had any sustained interruption,
+// and sustained interruptions i that each keep N_i customers out for r_i hours:
+//
+//	SAIFI = ΣN_i / N_T    SAIDI  = Σr_i·N_i / N_T    CAIDI = SAIDI / SAIFI
+//	CAIFI = ΣN_i / CN     CTAIDI = Σr_i·N_i / CN     ASAI  = 1 − SAIDI / hours
 type Totals struct {
 	// Customers is the number served.
 	Customers int

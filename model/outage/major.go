@@ -87,6 +87,10 @@ const (
 
 // FindMajorEvents applies the 2.5 beta method to all feeders together. Totals may come
 // in any order, and those of one day add up. Customers is the number that the feeders serve.
+//
+// It follows IEEE 1366. Over the n days with interruptions in the five years before, with x = ln(daily SAIDI):
+//
+//	α = Σx / n    β = √(Σ(x − α)² / (n − 1))    T_MED = exp(α + 2.5β)
 func FindMajorEvents(totals []DayTotal, customers int) MajorEvents {
 	found := MajorEvents{Thresholds: map[int]Threshold{}, Days: []Day{}}
 	days, saidi := dailySAIDI(totals, customers)

@@ -11,8 +11,10 @@ import (
 type trip struct {
 	// opening is the first.
 	*opening
-	from, to int64
-	planned  bool
+	from, to        int64
+	planned, logged bool
+	// restored is when its last customer was back, which a tie may make earlier than to. Only noteRestored sets it.
+	restored int64
 	// sustained marks one that kept the device open for more than five minutes in all, or that is untimed: a row with no end.
 	sustained, untimed bool
 }
@@ -27,7 +29,7 @@ func tripsOf(openings []*opening, at int64) []*trip {
 			open += min(openings[i].to, at) - openings[i].from
 		}
 		if !first.undated && first.from != always {
-			trips = append(trips, &trip{opening: first, from: first.from, to: openings[i-1].to, planned: first.planned, sustained: open > momentary})
+			trips = append(trips, &trip{opening: first, from: first.from, to: openings[i-1].to, planned: first.planned, logged: first.logged, sustained: open > momentary})
 		}
 	}
 	return trips
@@ -85,8 +87,8 @@ func (f *fold) matchRows(d *device) {
 	for _, o := range d.endless {
 		file(o)
 	}
-	// Each timed outage stands for one row at most, and for one that agrees on being planned if it can.
-	// Otherwise the row may only tell that an opening was planned, of which nothing says that it was a fault.
+	// Pair each timed outage with one row at most, first where they agree on being planned.
+	// After that, a planned row may pair with a live opening that has no cause and no lockout.
 	for _, mustAgree := range []bool{true, false} {
 		d.dateOnly = slices.DeleteFunc(d.dateOnly, func(row *opening) bool {
 			day := DayOf(f.time(row.from), f.zone)
@@ -109,7 +111,7 @@ func (f *fold) matchRows(d *device) {
 
 // amendsPlanned reports whether an amendment of an opening, or of the row that tells of it, says if it was planned.
 func (d *device) amendsPlanned(o, row *opening) bool {
-	return row.read().amended(event.FieldPlanned) != nil || slices.ContainsFunc(d.amendments, func(a *event.Event) bool {
+	return row.readNotes().amended(event.FieldPlanned) != nil || slices.ContainsFunc(d.amendments, func(a *event.Event) bool {
 		at := d.openingAt(a.Time.UnixMicro())
 		return a.Stated.Has(event.FieldPlanned) && at != nil && at.trip == o
 	})

@@ -53,24 +53,32 @@ func (f *fold) findNearMatches(feeder int32) {
 	log := &f.logs[feeder]
 	f.findDoubleRows(log.rows)
 	slices.SortStableFunc(log.seen, func(a, b *trip) int { return cmp.Compare(a.from, b.from) })
+	if len(log.seen) == 0 {
+		return
+	}
+	f.noteRestored(feeder)
 	around := func(r *row) []*trip { return startingIn(log.seen, r.from-2*overdue, r.to+2*overdue) }
 	paired := map[*trip]bool{}
-	var left []*row
-	for _, r := range log.rows {
-		agreed := !r.sustained()
+	// A row that fits its trip loosely may only have been moved onto it, so it still looks for one of its own length.
+	agreed, exact := make([]bool, len(log.rows)), make([]bool, len(log.rows))
+	for i, r := range log.rows {
+		exact[i] = !r.sustained()
 		for _, t := range around(r) {
-			if f.agree(r, t) && (!r.DateOnly || !agreed && !paired[t]) {
-				agreed, paired[t] = true, true
+			if f.agree(r, t) && (!r.DateOnly || !agreed[i] && !paired[t]) {
+				agreed[i], paired[t] = true, true
+				exact[i] = exact[i] || r.DateOnly || near(r.from, t.from) && (!r.timed() || sameLength(r, t))
+			} else if f.takesIn(r, t) {
+				exact[i], paired[t] = exact[i] || r.device.element == 0, true
 			}
 		}
-		if !agreed {
-			left = append(left, r)
-		}
 	}
-	for _, r := range left {
+	for i, r := range log.rows {
 		var best *trip
 		for _, t := range around(r) {
-			if !paired[t] && resembles(r, t) && (best == nil || unlikeness(r, t) < unlikeness(r, best)) {
+			if exact[i] || paired[t] || !resembles(r, t) || agreed[i] && r.timed() && !sameLength(r, t) {
+				continue
+			}
+			if best == nil || unlikeness(r, t) < unlikeness(r, best) {
 				best = t
 			}
 		}
@@ -83,14 +91,30 @@ func (f *fold) findNearMatches(feeder int32) {
 	}
 }
 
+func (f *fold) noteRestored(feeder int32) {
+	restored := map[*opening]int64{}
+	for _, r := range f.records {
+		if r.class == sustained && r.opening.device.feeder == feeder {
+			restored[r.opening] = max(restored[r.opening], r.end)
+		}
+	}
+	for _, t := range f.logs[feeder].seen {
+		t.restored = cmp.Or(restored[t.opening], t.readNotes().felt.end, t.to)
+	}
+}
+
 // agree reports whether a row and a live trip count as one outage, with no doubt about its time.
 func (f *fold) agree(r *row, t *trip) bool {
 	if r.device != t.device {
-		// Without customers, an outage of a device takes in those below it.
-		within := !r.stated() && r.device.listed && f.histories[t.device.feeder].Feeder.Under(t.device.element, r.device.element)
-		return within && !r.DateOnly && near(r.from, t.from) || r.trip != nil && r.trip.opening == t.opening
+		return r.trip != nil && r.trip.opening == t.opening
 	}
 	return f.tells(r, t) && (!r.timed() || r.Planned || near(r.from, t.from) || near(r.to, t.to) || r.from > t.from == (r.to < t.to))
+}
+
+// takesIn reports whether a row without customers begins with a trip of a device below its own, so that the two are one interruption.
+func (f *fold) takesIn(r *row, t *trip) bool {
+	return !r.stated() && !r.DateOnly && r.device.listed && r.device != t.device && near(r.from, t.from) &&
+		f.histories[t.device.feeder].Feeder.Under(t.device.element, r.device.element)
 }
 
 // resembles reports whether a row may be a live trip by another clock, or under another name.
@@ -107,13 +131,17 @@ func resembles(r *row, t *trip) bool {
 	case r.device == t.device && (apart <= int64(hour/2) || r.from < t.to && t.from < r.to):
 		return true
 	default:
-		return apart <= momentary || apart <= farthestZone && near(r.to-r.from, t.to-t.from)
+		return apart <= momentary || apart <= farthestZone && sameLength(r, t)
 	}
+}
+
+func sameLength(r *row, t *trip) bool {
+	return near(r.to-r.from, t.to-t.from) || near(r.to-r.from, t.restored-t.from)
 }
 
 // unlikeness ranks the trips that resemble a row: those of its length first, and then the nearest.
 func unlikeness(r *row, t *trip) int64 {
-	if r.timed() && near(r.to-r.from, t.to-t.from) {
+	if r.timed() && sameLength(r, t) {
 		return distance(r.from, t.from)
 	}
 	return distance(r.from, t.from) + 2*overdue

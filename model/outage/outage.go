@@ -1,5 +1,10 @@
 // Package outage turns device states and outage logs into the interruptions that
 // customers had, and those into the indices of IEEE 1366.
+//
+// Fold works in steps. It merges the rows of each outage (rows.go), and puts each device's states in their true
+// order (states.go, clock.go). Both become openings (device.go, unite.go, amend.go). A sweep through time finds whom
+// those left without supply (sweep.go), and rows that state their customers then count in their place (stated.go).
+// Last come the closed periods (closed.go) and the data warnings (warn.go, warnfeed.go, near.go).
 package outage
 
 import "time"

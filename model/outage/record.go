@@ -119,23 +119,27 @@ func (f *fold) publish() {
 			h.undated = append(h.undated, f.time(r.start))
 			continue
 		}
-		h.Outages, h.reach = append(h.Outages, f.outage(r)), append(h.reach, r.lastHit)
+		h.Outages, h.reach = h.Outages[:len(h.Outages)+1], append(h.reach, r.lastHit)
+		f.describe(r, &h.Outages[len(h.Outages)-1])
 	}
 }
 
-func (f *fold) outage(r *record) Outage {
+// describe fills in an Outage in place, as it is large.
+func (f *fold) describe(r *record, out *Outage) {
 	o, d := r.opening, r.opening.device
-	out := Outage{
-		Feeder: f.histories[r.feeder].Feeder.ID, Device: d.id, DeviceFeeder: f.histories[d.feeder].Feeder.ID,
-		Start: f.time(r.start), Customers: r.customers,
-		Sustained: r.class == sustained || r.class == unmeasured, Ongoing: r.ongoing,
-		Planned: o.trip.planned, Cause: cmp.Or(o.cause, o.trip.cause), DateOnly: r.dateOnly, EndedUnseen: o.endedUnseen,
-		Day: r.day, Element: d.element, Opening: o.number, CustomerOperations: r.operations,
-		ID: o.trip.read().ref, EventID: o.trip.event, Logged: o.trip.logged, Live: o.trip.live, Stated: r.stated,
-		Amended: len(o.trip.read().amendments) > 0, NotLearned: o.trip.chatter, Unlisted: !d.listed,
+	out.Feeder, out.Device, out.DeviceFeeder = f.histories[r.feeder].Feeder.ID, d.id, f.histories[d.feeder].Feeder.ID
+	out.Element, out.Unlisted, out.Opening = d.element, !d.listed, o.number
+	out.Start, out.Day, out.DateOnly, out.EndedUnseen = f.time(r.start), r.day, r.dateOnly, o.endedUnseen
+	out.Customers, out.CustomerOperations, out.Stated = r.customers, r.operations, r.stated
+	out.Sustained, out.Ongoing = r.class == sustained || r.class == unmeasured, r.ongoing
+	trip := o.trip
+	out.Planned, out.Cause, out.NotLearned = trip.planned, cmp.Or(o.cause, trip.cause), trip.chatter
+	out.EventID, out.Logged, out.Live = trip.event, trip.logged, trip.live
+	if p := trip.notes; p != nil {
+		out.ID, out.Amended = p.ref, len(p.amendments) > 0
 	}
 	if r.class == unmeasured && !r.hoursStated {
-		return out
+		return
 	}
 	amounts := f.lengths.new()
 	*amounts = [3]float64{float64(r.end-r.start) / 1e6, r.customerHours, r.energyKWh}
@@ -149,5 +153,4 @@ func (f *fold) outage(r *record) Outage {
 		}
 		out.EnergyKWh = &amounts[2]
 	}
-	return out
 }

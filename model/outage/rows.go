@@ -17,8 +17,9 @@ const idReuse = 7 * 24 * time.Hour
 type row struct {
 	// Event is the later rows laid over the earlier. It has the amendments too, once mergeRows returns.
 	*event.Event
-	// ids are those of the rows.
+	// ids and devices are those of the rows.
 	ids        []int64
+	devices    []string
 	amendments []event.Event
 
 	device *device
@@ -26,6 +27,8 @@ type row struct {
 	from, to int64
 	// trip is the first trip that the row takes the place of, if it states its customers.
 	trip *trip
+	// foundOpen is set if it dates a retained opening that still stands.
+	foundOpen bool
 }
 
 func (r *row) timed() bool     { return !r.DateOnly && !r.Until.Before(r.Time) }
@@ -34,22 +37,16 @@ func (r *row) stated() bool    { return r.Stated.Has(event.FieldCustomers) }
 
 // rowIndex finds the rows that an event may be about.
 type rowIndex struct {
-	byStart map[rowStart][]*row
+	// byStart has each row under every start that it has had.
+	byStart map[int64][]*row
 	byRef   map[string][]*row
 }
-
-type rowStart struct {
-	device string
-	at     int64
-}
-
-func startOf(e *event.Event) rowStart { return rowStart{e.Device, e.Time.UnixMicro()} }
 
 // mergeRows makes one row of each outage in a feeder's rows and amendments, and returns them in order of time.
 // The amendments that are of no row are of openings seen live.
 func mergeRows(events []*event.Event) (rows []*row, ofLive []*event.Event) {
 	slices.SortFunc(events, byArrival)
-	index := rowIndex{make(map[rowStart][]*row, len(events)), map[string][]*row{}}
+	index := rowIndex{make(map[int64][]*row, len(events)), map[string][]*row{}}
 	for _, e := range events {
 		if e.Kind == event.Amendment {
 			if r := index.target(e); r != nil {
@@ -111,8 +108,8 @@ func byArrival(a, b *event.Event) int {
 }
 
 func (x rowIndex) add(r *row, e *event.Event) {
-	r.ids = append(r.ids, e.ID)
-	if start := startOf(e); !slices.Contains(x.byStart[start], r) {
+	r.ids, r.devices = append(r.ids, e.ID), append(r.devices, e.Device)
+	if start := e.Time.UnixMicro(); !slices.Contains(x.byStart[start], r) {
 		x.byStart[start] = append(x.byStart[start], r)
 	}
 	if e.Ref != "" && !slices.Contains(x.byRef[e.Ref], r) {
@@ -127,28 +124,42 @@ func (x rowIndex) sameOutage(e *event.Event) (found *row) {
 			return r
 		}
 	}
-	for _, r := range x.byStart[startOf(e)] {
+	rows := x.byStart[e.Time.UnixMicro()]
+	for _, r := range rows {
 		switch {
-		case r.Ref != "" && e.Ref != "":
+		case !slices.Contains(r.devices, e.Device), r.Ref != "" && e.Ref != "":
 		case r.stated() && e.Stated.Has(event.FieldCustomers) && r.Customers != e.Customers:
 		case r.DateOnly != e.DateOnly, e.DateOnly && (r.Ordinal != e.Ordinal || r.Planned != e.Planned):
 		case found == nil || r.Until.Equal(e.Until):
 			found = r
 		}
 	}
-	return found
+	if found != nil || e.Device != "" || !e.Stated.Has(event.FieldCustomers) {
+		return found
+	}
+	// A log with no devices may have been imported before, without its customers and under a stand-in device.
+	for _, r := range rows {
+		if !r.stated() && r.Ref == "" && r.Until.Equal(e.Until) && r.DateOnly == e.DateOnly && r.Planned == e.Planned {
+			return r
+		}
+	}
+	return nil
 }
 
 // target returns the row that an amendment is of. Its Target need only choose among those of one device and start.
 func (x rowIndex) target(amendment *event.Event) *row {
-	rows := x.byStart[startOf(amendment)]
-	for _, r := range rows {
+	var others []*row
+	for _, r := range x.byStart[amendment.Time.UnixMicro()] {
+		if !slices.Contains(r.devices, amendment.Device) {
+			continue
+		}
 		if slices.Contains(r.ids, amendment.Target) {
 			return r
 		}
+		others = append(others, r)
 	}
-	if len(rows) == 1 && rows[0].Ref == amendment.Ref {
-		return rows[0]
+	if len(others) == 1 && others[0].Ref == amendment.Ref {
+		return others[0]
 	}
 	return nil
 }

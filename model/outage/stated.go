@@ -48,17 +48,26 @@ func (f *fold) addStated(devices []*device) {
 // replaceTrips marks the trips that a row tells of. One that names no device must agree with a live trip on both times.
 func (f *fold) replaceTrips(r *row, devices []*device) {
 	replace := func(t *trip) {
-		t.write().replaced = true
+		t.writeNotes().replaced = true
 		if r.timed() {
-			t.paper.absorb(&paper{from: r.from, to: r.to})
+			t.notes.absorb(&notes{from: r.from, to: r.to})
 		}
 		if r.trip == nil || t.sustained && !r.trip.sustained {
 			r.trip = t
 		}
 	}
-	if r.device.listed {
+	if d := r.device; d.listed {
+		first := sort.Search(len(d.openings), func(i int) bool { return d.openings[i].from >= r.from })
+		for _, o := range d.openings[first:] {
+			if o.from > r.to {
+				break
+			}
+			if o.undated {
+				o.writeNotes().replaced, r.foundOpen = true, o.to == forever
+			}
+		}
 		for _, t := range f.tripsNear(r.device, r) {
-			if f.tells(r, t) && (!r.DateOnly || r.trip == nil && !t.read().replaced) {
+			if f.tells(r, t) && (!r.DateOnly || r.trip == nil && !t.readNotes().replaced) {
 				replace(t)
 			}
 		}
@@ -81,7 +90,7 @@ func (f *fold) tripsNear(d *device, r *row) []*trip {
 	if d.trips == nil {
 		d.trips = tripsOf(d.openings, f.at)
 		for _, o := range slices.Concat(d.endless, d.dateOnly) {
-			d.trips = append(d.trips, &trip{opening: o, from: o.from, to: o.from, planned: o.planned, sustained: true, untimed: true})
+			d.trips = append(d.trips, &trip{opening: o, from: o.from, to: o.from, planned: o.planned, logged: true, sustained: true, untimed: true})
 		}
 		slices.SortStableFunc(d.trips, func(a, b *trip) int { return cmp.Compare(a.from, b.from) })
 	}
@@ -96,7 +105,7 @@ func startingIn(trips []*trip, from, to int64) []*trip {
 // amendedTrips returns a row for each trip whose customers or customer-minutes only an amendment states.
 func (f *fold) amendedTrips(d *device) (rows []*row) {
 	for _, t := range f.tripsNear(d, &row{from: always, to: forever}) {
-		if p := t.read(); !p.replaced && p.amended(event.FieldCustomers|event.FieldCustomerMinutes) != nil {
+		if p := t.readNotes(); !p.replaced && p.amended(event.FieldCustomers|event.FieldCustomerMinutes) != nil {
 			p.replaced = true
 			e := &event.Event{ID: t.event, Time: f.time(t.from), Planned: t.planned, Cause: t.cause, Ref: p.ref, DateOnly: t.dateOnly}
 			rows = append(rows, &row{Event: e, device: d, from: t.from, to: t.from, trip: t})
@@ -105,21 +114,21 @@ func (f *fold) amendedTrips(d *device) (rows []*row) {
 	return rows
 }
 
-// dropReplaced takes out the records of replaced trips, and adds them up on each trip's paper.
+// dropReplaced takes out the records of replaced trips, and adds them up on each trip's notes.
 // The momentary events of other customers during a sustained outage stay.
 func (f *fold) dropReplaced() {
 	lasting := map[*opening]bool{}
 	for _, r := range f.records {
-		if trip := r.opening.trip; trip.read().replaced && r.class != brief {
+		if trip := r.opening.trip; trip.readNotes().replaced && r.class != brief {
 			lasting[trip] = true
 		}
 	}
 	f.records = slices.DeleteFunc(f.records, func(r *record) bool {
 		trip := r.opening.trip
-		if !trip.read().replaced || r.class == brief && lasting[trip] {
+		if !trip.readNotes().replaced || r.class == brief && lasting[trip] {
 			return false
 		}
-		felt := &trip.paper.felt
+		felt := &trip.notes.felt
 		felt.customers += r.customers
 		felt.customerHours += r.customerHours
 		felt.end, felt.ongoing = max(felt.end, r.end), felt.ongoing || r.ongoing
@@ -133,16 +142,16 @@ func (f *fold) enterStated(r *row, logged bool) {
 	o.device, o.trip, o.from, o.logged = r.device, o, r.from, logged
 	var felt record
 	if t := r.trip; t != nil {
-		r.amend(t.read().amendments)
-		o.logged, o.live, o.cause, felt = logged || t.logged, t.live, t.cause, t.read().felt
-		o.write().add(t.read().amendments...)
+		r.amend(t.readNotes().amendments)
+		o.logged, o.live, o.cause, felt = logged || t.logged, t.live, t.cause, t.readNotes().felt
+		o.writeNotes().add(t.readNotes().amendments...)
 	}
-	o.write().add(r.amendments...)
-	o.paper.ref, o.planned, o.event = r.Ref, r.Planned, r.ID
+	o.writeNotes().add(r.amendments...)
+	o.notes.ref, o.planned, o.event = r.Ref, r.Planned, r.ID
 	if r.timed() {
-		o.paper.from, o.paper.to = r.from, r.to
+		o.notes.from, o.notes.to = r.from, r.to
 	}
-	if r.Cause != "" || o.paper.amended(event.FieldCause) != nil {
+	if r.Cause != "" || o.notes.amended(event.FieldCause) != nil {
 		o.cause = r.Cause
 	}
 
@@ -160,7 +169,7 @@ func (f *fold) enterStated(r *row, logged bool) {
 	} else if rec.class != young {
 		rec.lastHit = f.place(r.device, rec.customers)
 	}
-	if h := &f.histories[rec.feeder]; rec.ongoing && !felt.ongoing {
+	if h := &f.histories[rec.feeder]; rec.ongoing && !felt.ongoing && !r.foundOpen {
 		h.CustomersOut = min(h.CustomersOut+rec.customers, h.Feeder.Customers)
 	}
 	kept := f.newRecords.new()

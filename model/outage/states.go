@@ -16,9 +16,15 @@ type message struct {
 	late bool
 	// again marks an opening of a device that is open, where it looks like a new trip and not a repeat.
 	again bool
+	// closed repeats the State, to spare most steps a look at the event.
+	closed bool
 }
 
-func (m message) closed() bool { return m.State == event.Closed }
+func newMessage(at int64, e *event.Event) message {
+	return message{at: at, Event: e, closed: e.State == event.Closed}
+}
+
+func isClosed(m message) bool { return m.closed }
 
 // last returns the time of the last of the repeats that a message stands for.
 func (m message) last() int64 {
@@ -118,12 +124,12 @@ func joinPhases(states []message, tie bool, settle func([]message) []message) []
 	slices.SortStableFunc(all, byTime)
 	joined := all[:0]
 	for _, m := range all {
-		if m.closed() {
+		if m.closed {
 			open = slices.DeleteFunc(open, func(phase string) bool { return samePhase(phase, m.Phase) })
 		} else if !slices.Contains(open, m.Phase) {
 			open = append(open, m.Phase)
 		}
-		if !m.closed() || len(open) == 0 {
+		if !m.closed || len(open) == 0 {
 			joined = append(joined, m)
 		}
 	}
@@ -141,10 +147,10 @@ func stampEnd(states []message, i int) int {
 
 // roundTrip reports whether the sorted states of one stamp both open and close, with no lockout to say which came last.
 func roundTrip(stamp []message) bool {
-	if stamp[0].State != event.Open || stamp[0].Retained || !stamp[len(stamp)-1].closed() {
+	if len(stamp) == 1 || stamp[0].State != event.Open || stamp[0].Retained || !stamp[len(stamp)-1].closed {
 		return false
 	}
-	return !stamp[slices.IndexFunc(stamp, message.closed)].Retained
+	return !stamp[slices.IndexFunc(stamp, isClosed)].Retained
 }
 
 // orderStamps puts last, in each stamp that both opens and closes, the state that the device ended in.
@@ -157,7 +163,7 @@ func (f *fold) orderStamps(d *device, states []message) {
 		end = stampEnd(states, i)
 		if !roundTrip(states[i:end]) {
 			states[i].again = open && !d.tie && opensAgain(states, i)
-			open = !states[end-1].closed()
+			open = !states[end-1].closed
 			continue
 		}
 		sure = max(sure, end)
@@ -186,7 +192,7 @@ func (m message) fresh() bool { return !m.Retained && !m.late && m.Until.IsZero(
 
 // endsOpen judges a round trip, just before states[next], of a device that was closed. A closing that is no repeat shows that it stayed open.
 func endsOpen(states []message, next int) (changed, unclear bool) {
-	if next == len(states) || !states[next].closed() || states[next].Retained {
+	if next == len(states) || !states[next].closed || states[next].Retained {
 		return false, false
 	}
 	gap, repeats := states[next].at-states[next-1].at, repeatsNear(states, next)
@@ -195,10 +201,17 @@ func endsOpen(states []message, next int) (changed, unclear bool) {
 
 // endsClosed judges a round trip, just before states[next], of a device that was open. An opening that is no repeat shows that it stayed closed.
 func endsClosed(states []message, next, sure int) (changed, unclear bool) {
-	if sure == len(states) || states[sure].closed() || !states[sure].fresh() {
+	if next == len(states) {
 		return false, false
 	}
 	at := states[next-1].at
+	if sure > next && states[next].at-at > overdue {
+		return true, true // A new trip is likelier than a trial close after so long.
+	}
+	if sure == len(states) || slices.ContainsFunc(states[sure:stampEnd(states, sure)], isClosed) || !states[sure].fresh() {
+		// A minute holds a whole run of recloses, so this one may have held, and the next round trip locked out.
+		return false, sure > next && states[next].at-at > momentary && at%minute == 0 && states[next].at%minute == 0
+	}
 	gap := states[sure].at - at
 	if sure > next && states[next].at-at <= momentary || states[sure].State == event.Lockout && gap <= retrip || repeatsNear(states, sure) > 0 {
 		return false, false
@@ -209,7 +222,7 @@ func endsClosed(states []message, next, sure int) (changed, unclear bool) {
 // opensAgain reports whether states[i], of a device that is open, looks like a new trip.
 func opensAgain(states []message, i int) bool {
 	m := states[i]
-	if m.closed() || m.Planned || !m.fresh() {
+	if m.closed || m.Planned || !m.fresh() {
 		return false
 	}
 	gap := m.at - states[i-1].last()
@@ -227,7 +240,7 @@ func repeatsNear(states []message, i int) (signs int) {
 		case !m.Until.IsZero():
 			signs += 2
 		case k == i || k == 0 || m.Retained || m.State != states[k-1].State || !alone(k) || !alone(k-1):
-		case m.closed() || k == i-1 || k == i+1: // Two openings in a row elsewhere may be another lost closing.
+		case m.closed || k == i-1 || k == i+1: // Two openings in a row elsewhere may be another lost closing.
 			signs++
 		}
 	}

@@ -286,7 +286,7 @@ func (s *sweep) update() {
 func (s *sweep) lose(segment int32) {
 	in, cause := &s.interruptions[segment], s.blame(segment)
 	reclosing := s.now-in.start <= momentary
-	// A close that lasted longer than the loss before it was a reclose that held, or chatter would add up to an outage.
+	// Count a close as failed only if it was shorter than the loss before it. Otherwise chatter would add up to an outage.
 	supplied := s.now - in.changed
 	trialFailed := !in.over && supplied <= momentary && supplied < in.lasted
 	if !in.active || in.first.undated || cause.undated || !reclosing && !trialFailed {
@@ -294,14 +294,14 @@ func (s *sweep) lose(segment int32) {
 		*in = interruption{active: true, start: s.now, first: cause}
 		s.waiting = append(s.waiting, wait{s.now, segment})
 	} else if !reclosing && in.lasted <= momentary {
-		in.credit = cause // Five minutes in, it had supply or was about to.
+		in.credit = cause // No device was open at its fifth minute, so credit the one that makes it sustained.
 	}
 	in.dark, in.over, in.changed = true, false, s.now
 	in.spells++
 }
 
-// redate starts a true interruption for those below a device who were out since
-// nobody knows when, and whom an opening with a time now keeps out.
+// redate starts a dated interruption for the customers below a device who were out
+// only by a retained state, and whom an opening with a time now keeps out.
 func (s *sweep) redate(d *device) {
 	for _, segment := range s.darkBelow(d) {
 		if s.interruptions[segment].first.undated && !s.blame(segment).undated {

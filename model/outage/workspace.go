@@ -11,9 +11,14 @@ type workspace struct {
 	newChanges  arena[change]
 	newRecords  arena[record]
 
-	owners  []*device
+	states  []ownedState
 	records []*record
 	hits    []hit
+}
+
+type ownedState struct {
+	device *device
+	message
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -25,9 +30,9 @@ func (w *workspace) release() {
 	w.newLists.reset()
 	w.newChanges.reset()
 	w.newRecords.reset()
-	clear(w.owners)
+	clear(w.states)
 	clear(w.records)
-	w.owners, w.records, w.hits = w.owners[:0], w.records[:0], w.hits[:0]
+	w.states, w.records, w.hits = w.states[:0], w.records[:0], w.hits[:0]
 	workspaces.Put(w)
 }
 

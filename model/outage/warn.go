@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"gridrel/model/event"
-	"gridrel/model/network"
 )
 
 const (
@@ -105,13 +104,13 @@ func (f *fold) warnOfEnd(r *record) {
 		f.warn(o.device, o.from, r.end, w)
 		return
 	}
-	if r.stated && (r.hoursStated || o.live && !o.endedUnseen && !r.ongoing && o.paper.to != 0 || o.planned) {
+	if r.stated && (r.hoursStated || o.live && !o.endedUnseen && !r.ongoing && o.notes.to != 0 || o.planned) {
 		return
 	}
 	if !r.stated {
 		o = f.lastOpen(r)
 	}
-	p := o.read()
+	p := o.readNotes()
 	if p.amended(event.FieldUntil) != nil || !r.stated && (o.live || o.planned) && p.confirms(o.from, r.end) {
 		return
 	}
@@ -145,94 +144,6 @@ func (f *fold) lastOpen(r *record) *opening {
 	return found
 }
 
-// warnOfStates looks at what a device's own states leave in doubt, unless a log or an amendment settles it.
-func (f *fold) warnOfStates(d *device) {
-	for _, m := range d.unclear {
-		if o := d.openingAt(m.at); o == nil || !o.trip.logged && !o.trip.read().replaced && o.trip.read().amended(event.FieldUntil) == nil {
-			f.warn(d, m.at, m.at, Warning{
-				Kind: WarnUnclearOrder, Message: fmt.Sprintf("%s opened and closed within one time stamp, and is taken to have stayed %s.", d.id, m.State),
-				Effect: "If it did not, an outage is missing or false, and SAIFI and SAIDI are wrong by that much.",
-				Remedy: "Amend the outage's end, or import it from a log. Finer time stamps, or lockout messages, prevent this.",
-			})
-		}
-	}
-	for _, at := range d.again {
-		// A longer one has a warning of its own.
-		if o := d.openingAt(at); o != nil && o.from < at && min(o.to, f.at)-o.from <= overdue && !o.trip.read().confirms(o.trip.from, o.to) {
-			f.warn(d, o.trip.from, o.to, Warning{
-				Kind: WarnEndUnseen, Message: fmt.Sprintf("%s opened again at %s, with no closing in between.", d.id, f.date(at)),
-				Effect: "Two outages may count as one, so SAIFI may be too low and SAIDI too high.", Remedy: sendOrAmend,
-			})
-		}
-	}
-	if d.tie {
-		f.warnOfTie(d)
-	}
-}
-
-func (d *device) openingAt(t int64) *opening {
-	i, _ := slices.BinarySearchFunc(d.openings, t, func(o *opening, t int64) int { return cmp.Compare(o.to, t) })
-	if i == len(d.openings) || d.openings[i].from > t {
-		return nil
-	}
-	return d.openings[i]
-}
-
-// warnOfTie looks for the times that a tie was closed for over a day, other than to feed what an open device could not.
-func (f *fold) warnOfTie(tie *device) {
-	for i, o := range tie.openings {
-		from, to := o.to, f.at
-		if i+1 < len(tie.openings) {
-			to = tie.openings[i+1].from
-		}
-		if to-from > overdue && !f.transfers(tie, from, to) {
-			f.warn(tie, from, to, Warning{
-				Kind: WarnTieClosed, Message: fmt.Sprintf("The tie %s was closed for %s, so its opening may have been lost.", tie.id, length(to-from)),
-				Effect: "Trips seem to interrupt nobody while it is closed, so SAIFI and SAIDI may be too low.",
-				Remedy: "Send the tie's opening with its true time.",
-			})
-		}
-	}
-}
-
-// transfers reports whether a device above an end of a tie was open for most of the time that the tie was closed, and for all but a day at each end.
-func (f *fold) transfers(tie *device, from, to int64) bool {
-	own := f.histories[tie.feeder].Feeder
-	i := slices.IndexFunc(own.Ties, func(t network.TieEnd) bool { return t.Tie == network.Ref{Feeder: own.Index, Element: tie.element} })
-	if i < 0 {
-		return false
-	}
-	ends := []network.Ref{{Feeder: own.Index, Element: own.Ties[i].At}, own.Ties[i].Far}
-	return slices.ContainsFunc(f.devices, func(d *device) bool {
-		feeder, o := f.histories[d.feeder].Feeder, d.openingAt(from+(to-from)/2)
-		above := func(end network.Ref) bool { return end.Feeder == feeder.Index && feeder.Under(end.Element, d.element) }
-		return o != nil && !d.tie && o.from-from <= overdue && to-o.to <= overdue && 2*(min(o.to, to)-max(o.from, from)) > to-from &&
-			slices.ContainsFunc(ends, above)
-	})
-}
-
-// bypass is an opening that left supply on both its sides, because of a tie that had been closed for so long.
-type bypass struct {
-	*opening
-	tie       *device
-	closedFor int64
-}
-
-// warnOfBypass passes over what looks like switching: planned work, and an opening soon after the tie closed.
-func (f *fold) warnOfBypass(b bypass) {
-	d, trip := b.device, b.trip
-	_, customers := f.customersOf(d)
-	fault := (trip.lockout || trip.logged) && b.closedFor > momentary || b.closedFor > retrip && min(b.to, f.at)-b.from > momentary
-	if !fault || customers == 0 || trip.planned || b.undated || trip.read().replaced {
-		return
-	}
-	f.warn(d, trip.from, b.to, Warning{
-		Kind: WarnNobodyOut, Message: fmt.Sprintf("%s tripped and interrupted nobody, because the tie %s is taken as closed.", d.id, b.tie.id),
-		Effect: "If the tie was open, SAIFI is too low by " + f.perCustomer(d.feeder, float64(customers)) + ".",
-		Remedy: "Send the tie's opening with its true time, or amend the outage's customers.",
-	})
-}
-
 func (f *fold) warnOfHarmless(o *opening) {
 	f.warn(o.device, o.from, o.from, Warning{
 		Kind: WarnNobodyOut, Message: fmt.Sprintf("The log has an outage of %s, which feeds no customer on its own.", o.device.id),
@@ -245,65 +156,6 @@ func (f *fold) warnOfAssumedPlanned(o *opening) {
 		Kind: WarnAssumedPlanned, Message: fmt.Sprintf("An opening of %s is taken as planned, because a log has planned work on that date.", o.device.id),
 		Effect: "If it was a fault, SAIFI and SAIDI are too low.", Remedy: "Give the log its times, or amend whether the outage was planned.",
 	})
-}
-
-// markChatter marks the short openings that come too thickly, and warns of each burst.
-func (f *fold) markChatter(d *device, openings []*opening) {
-	thick := func(last int) bool {
-		return last < len(openings) && openings[last].from-openings[last-chatterOpenings+1].from <= int64(hour)
-	}
-	for last := chatterOpenings - 1; last < len(openings); last++ {
-		if !thick(last) {
-			continue
-		}
-		first := last - chatterOpenings + 1
-		for thick(last + 1) {
-			last++
-		}
-		for _, o := range openings[first : last+1] {
-			o.chatter = o.to-o.from <= momentary
-		}
-		from, to := openings[first].from, openings[last].from
-		f.warn(d, from, to, Warning{
-			Kind: WarnChatter, Message: fmt.Sprintf("%s opened %d times in %s.", d.id, last-first+1, length(max(to-from, int64(hour/60)))),
-			Effect: "MAIFI is likely too high, and SAIFI too if the openings add up to an outage. No rate is learned from them.",
-			Remedy: "Check the device's contact and its gateway. If nobody lost supply, amend the outage's customers to 0.",
-		})
-	}
-}
-
-// warnOfClock gives one warning for each run of a device's messages whose clock jumped.
-func (f *fold) warnOfClock(d *device) {
-	jumps := slices.DeleteFunc(d.jumps, func(e *event.Event) bool { return arrival(e) > f.at })
-	slices.SortFunc(jumps, func(a, b *event.Event) int {
-		return cmp.Or(cmp.Compare(arrival(a), arrival(b)), cmp.Compare(a.Lag, b.Lag))
-	})
-	for len(jumps) > 0 {
-		first, n := jumps[0], 1
-		for n < len(jumps) && arrival(jumps[n])-arrival(jumps[n-1]) <= overdue && jumps[n].Lag > 0 == (first.Lag > 0) {
-			n++
-		}
-		w := Warning{
-			Kind: WarnClock, Message: fmt.Sprintf("The clock of %s jumped back to %s.", d.id, f.date(first.Time.UnixMicro())),
-			Effect: "Its outages count on the wrong date or not at all, so SAIFI and SAIDI may be too low.",
-			Remedy: "Set the clock, void the misdated events, and send them with their true times. If they were old history, dismiss this.",
-		}
-		if first.Lag < 0 {
-			w.Message = fmt.Sprintf("The clock of %s jumped ahead by %s.", d.id, length(-first.Lag.Microseconds()))
-			w.Effect, w.Remedy = "Its states count from their arrival, so the length of an outage may be a little off.", "Set the clock, and dismiss this."
-		}
-		f.warn(d, arrival(first), arrival(jumps[n-1]), w)
-		jumps = jumps[n:]
-	}
-}
-
-func (f *fold) warnOfStale(d *device, since int64) {
-	if f.at-since > overdue {
-		f.warn(d, since, f.at, Warning{
-			Kind: WarnStaleDevice, Message: fmt.Sprintf("The state of %s has been unknown for %s.", d.id, length(f.at-since)),
-			Effect: "Its trips go unseen, so the observed SAIFI and SAIDI may be too low.", Remedy: "Restore the link to the device.",
-		})
-	}
 }
 
 func (f *fold) warnOfUnknown(d *device, first, last int64) {
