@@ -62,7 +62,7 @@ func TestTheBacklogOfSnapshotsIsBounded(t *testing.T) {
 	settings := strings.Replace(db.Settings(), "}", ", max_snapshots: 2}", 1)
 	a, _ := startEmbedded(t, t.TempDir(), rbtsSettings()+"schedule: '@every 1s'\n"+settings)
 	waitMetricAbove(a, "gridrel_influxdb_dropped_snapshots_total", 0)
-	a.WaitMetric("gridrel_influxdb_pending_points", 2*4, 0)
+	a.WaitMetric("gridrel_influxdb_pending_points", 2*(4+1), 0) // Four feeders and the system.
 }
 
 func TestMadeUpTransformersStayOutOfInfluxDB(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,6 +30,7 @@ func waitWarnings(t *testing.T, a *testenv.Agent, want ...string) {
 		for _, w := range s.Feeder("F").Warnings {
 			kinds = append(kinds, string(w.Kind))
 		}
+		slices.Sort(kinds)
 		if fmt.Sprint(kinds) != fmt.Sprint(want) {
 			return fmt.Errorf("data warnings %v, want %v", kinds, want)
 		}
@@ -149,7 +151,7 @@ func TestAClockThatFallsBackIsFlaggedAndHidesNothing(t *testing.T) {
 	a.Restart()
 	a.WaitReady()
 	sendAll(t, broker, stateWire("F", "R1", "open", in2000), wire{"gridrel/dga/T1", `{"time":"2000-01-01T00:10:00Z","h2":61,"c2h2":80}`})
-	waitWarnings(t, a, "clock_jump")
+	waitWarnings(t, a, "clock_jump", "start_unseen")
 	a.WaitMetric(`gridrel_transformer_gas_ppm{gas="c2h2",transformer="T1"}`, 80, 0)
 	sendAll(t, broker, stateWire("F", "R1", "open", hoursAgo(4)), stateWire("F", "R1", "closed", hoursAgo(2)))
 	a.WaitMetric(`gridrel_feeder_observed_saidi_seconds{feeder="F",period="12m"}`, 0.4*7200, 60)

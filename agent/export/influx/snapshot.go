@@ -31,6 +31,7 @@ func snapshotLines(s *snapshot.Snapshot) []string {
 }
 
 func areaLines(s *snapshot.Snapshot, shard string) (lines []string) {
+	shard = cmp.Or(shard, "all") // The library cannot write a point with no tag.
 	add := func(p point, a *rates.Area) {
 		p.outlook(&a.Outlook)
 		p.integer("feeders", a.Feeders)
