@@ -94,6 +94,12 @@ func TestReliabilityDecaysFromTheLatestSampleAndSetsTheDate(t *testing.T) {
 	isDue(t, assess(t, series(0, 100, dga.H2, 10, 10), day(150), exposure), dga.Normal, 100+math.Ln2/(4*0.5/(100+365)))
 }
 
+func TestRunawayCarbonMonoxideIsNotMerelyWatched(t *testing.T) {
+	r := assess(t, series(0, 30, dga.CO, 2000, 3000), day(30))
+	isDue(t, r, dga.Confirm, 30+180)
+	hasReason(t, r, "Total combustible gas is high at 3022 ppm, and rising by 10 ppm a day or more: resample to confirm it.")
+}
+
 func TestThreeYearsWithoutASampleIsUnknown(t *testing.T) {
 	events := series(0, 240, dga.C2H2, 0, 50)
 	isDue(t, assess(t, events, day(240+1090)), dga.Act, 240)

@@ -79,7 +79,11 @@ func Main(d *markov.Detail) template.HTML {
 	switch g := d.Maintenance.Gas; {
 	case g != nil && d.DueCurve == nil:
 		c := trend(d, *g)
-		c.HeightPx, c.Y.Label = 0, "ppm"
+		c.HeightPx = 0
+		c.Series[0].Points = lately(c.Series[0].Points)
+		for i := range c.Marks {
+			c.Marks[i].Optional = c.Marks[i].At < c.Series[0].Points[0].X
+		}
 		return c.HTML() + chart.Notes("This gas sets the due date, and not the decay of reliability.")
 	case d.Retired != nil:
 		return chart.Paragraph("A retired unit has no forecast.")
@@ -89,6 +93,15 @@ func Main(d *markov.Detail) template.HTML {
 		return chart.Paragraph("Reliability is unknown until a fault gas is measured.")
 	}
 	return decay(d).HTML() + chart.Notes(whyDue(d))
+}
+
+// lately keeps the last five years, or four points if those are more, so that an old peak does not flatten a new rise.
+func lately(points []chart.Point) []chart.Point {
+	const seconds, fewest = 5 * 365 * 24 * 60 * 60, 4
+	for len(points) > fewest && points[len(points)-1].X-points[0].X > seconds {
+		points = points[1:]
+	}
+	return points
 }
 
 func decay(d *markov.Detail) chart.Line {

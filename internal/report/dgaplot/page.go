@@ -23,7 +23,7 @@ func Page(units []*markov.Detail, at time.Time) chart.Report {
 		for i, d := range units {
 			reports[i] = &d.Report
 		}
-		page.Blocks = append(page.Blocks, scheduleBlocks(reports)...)
+		page.Blocks = append(page.Blocks, urgencyTiles(reports), scheduleTable(reports))
 	}
 	for _, d := range units {
 		if len(units) > 1 {
@@ -67,7 +67,7 @@ func heading(text string) template.HTML {
 	return m.HTML()
 }
 
-func scheduleBlocks(reports []*markov.Report) []template.HTML {
+func urgencyTiles(reports []*markov.Report) template.HTML {
 	var tiles []chart.Stat
 	counts := dgatext.CountUrgencies(reports)
 	for _, u := range dga.Urgencies() {
@@ -77,11 +77,14 @@ func scheduleBlocks(reports []*markov.Report) []template.HTML {
 		}
 		tiles = append(tiles, tile)
 	}
-	table := chart.TableCard(dgatext.Schedule(schedule.ByUrgency(reports)))
-	return []template.HTML{chart.Stats(tiles...), table, chart.Notes(dgatext.Retired(reports)...)}
+	return chart.Stats(tiles...)
 }
 
-// SchedulePage returns the fleet's schedule, and then the evidence on each unit that needs action.
+func scheduleTable(reports []*markov.Report) template.HTML {
+	return chart.TableCard(dgatext.Schedule(schedule.ByUrgency(reports))) + chart.Notes(dgatext.Retired(reports)...)
+}
+
+// SchedulePage returns the evidence on each unit that needs action, and then the whole fleet's schedule.
 func SchedulePage(units []*markov.Detail, at time.Time) chart.Report {
 	reports, details := make([]*markov.Report, len(units)), map[*markov.Report]*markov.Detail{}
 	for i, d := range units {
@@ -94,11 +97,9 @@ func SchedulePage(units []*markov.Detail, at time.Time) chart.Report {
 				chart.Paragraph(r.Maintenance.Reason+" "+dgatext.Action(r)+"."), Main(details[r])))
 		}
 	}
-	page := chart.Report{Title: "Transformer maintenance", Subtitle: subtitle(at), Blocks: scheduleBlocks(reports)}
-	if len(cards) > 0 {
-		page.Blocks = append(page.Blocks, heading("Units that need action"), chart.Grid(cards...))
-	}
-	return page
+	return chart.Report{Title: "Transformer maintenance", Subtitle: subtitle(at), Blocks: []template.HTML{
+		urgencyTiles(reports), chart.Grid(cards...), scheduleTable(reports),
+	}}
 }
 
 // DiagnosisPage returns the diagnoses of a table's samples, with those that show a fault in Duval's diagrams.

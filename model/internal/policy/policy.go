@@ -1,6 +1,6 @@
 // Package policy decides how urgent a transformer is, when its work and its next sample are due, and why.
 //
-// Only the four fault gases call for work. One is high in K3 or K4.
+// The four fault gases call for work, and the others only if TDCG is high and rising. High is K3 or K4.
 //
 //	act      one is rising and one is high, or one is high in the first sample   due at once
 //	confirm  one is rising, or a high one fell with no oil treatment             the interval of K2
@@ -165,6 +165,11 @@ func (u *Unit) byGases(e *evidence) Decision {
 		explain(dga.Plan, f, fmt.Sprintf("%s has been high since %s, and is now %s ppm%s",
 			name(f), date(f.Since(dga.K3)), ppm(f.AlarmPPM()), likely(u.Fault)))
 		d.dueOn(u.planned(e))
+	case u.totalGrows():
+		f := finding{Track: u.Tracks[dga.TDCG], gas: dga.TDCG}
+		explain(dga.Confirm, f, fmt.Sprintf("%s is high at %s ppm, and rising by %g ppm a day or more: resample to confirm it.",
+			name(f), ppm(f.AlarmPPM()), dga.RaisedTDCGPerDay))
+		u.awaitSample(&d, f.Measured())
 	case u.awaitsFirstSample(e):
 		u.unsampled(&d)
 	case len(e.othersRising) > 0 && (len(e.raised) == 0 || !slices.Contains(FaultGases[:], e.raised[0].gas)):
@@ -175,6 +180,16 @@ func (u *Unit) byGases(e *evidence) Decision {
 		d.Urgency, d.Reason = dga.Normal, "Every gas that was measured is normal."
 	}
 	return d
+}
+
+// totalGrows reports whether TDCG is high and rising. The action table then advises an outage, even for CO alone.
+func (u *Unit) totalGrows() bool {
+	t := u.Tracks[dga.TDCG]
+	if t.Alarm() < dga.K3 {
+		return false
+	}
+	perDay, _ := t.ActionRate()
+	return perDay > 0
 }
 
 // routine returns the date of a unit that calls for nothing: when its reliability has decayed.
