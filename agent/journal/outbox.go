@@ -33,10 +33,21 @@ type OutageLedger struct {
 	Points []byte
 }
 
+const selectCursor = "SELECT event_id FROM outbox_cursor WHERE destination = ?"
+
+// Cursor returns what Resume would, and writes nothing.
+func (o Outbox) Cursor(ctx context.Context, destination string) (cursor int64, err error) {
+	err = o.j.reader.QueryRowContext(ctx, selectCursor, destination).Scan(&cursor)
+	if errors.Is(err, sql.ErrNoRows) {
+		return 0, nil
+	}
+	return cursor, o.j.fail(err)
+}
+
 // Resume returns the id of the last event queued for destination.
 // A destination other than the last one starts from nothing, and so gets the whole history.
 func (o Outbox) Resume(ctx context.Context, destination string) (cursor int64, err error) {
-	err = o.j.reader.QueryRowContext(ctx, "SELECT event_id FROM outbox_cursor WHERE destination = ?", destination).Scan(&cursor)
+	err = o.j.reader.QueryRowContext(ctx, selectCursor, destination).Scan(&cursor)
 	if !errors.Is(err, sql.ErrNoRows) {
 		return cursor, o.j.fail(err)
 	}
