@@ -48,7 +48,7 @@ func TestNoEditOfTheNetworkChangesAClosedPeriod(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" || tell(histories) != tell(open) {
 			t.Errorf("%s: %s\n%s", name, tell(histories), diff)
 		}
-		if len(h.Late) > 0 || len(h.Warnings) > 0 && name != "the feeder gone" || !h.Outages[0].Closed {
+		if len(h.Late) > 0 || len(h.Warnings)+len(h.UnknownDevices) > 0 || !h.Outages[0].Closed {
 			t.Errorf("%s: late %v, warnings %v", name, h.Late, h.Warnings)
 		}
 		if after := h.CustomersServed(clock(t, "2+00:01")); after != feeders[0].Customers || !h.ClosedBefore().Equal(clock(t, "2+00:00")) {

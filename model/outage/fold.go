@@ -183,9 +183,6 @@ func (f *fold) time(t int64) time.Time { return time.UnixMicro(t).In(f.zone) }
 // finishHistories applies the closed periods and the dismissals.
 func (f *fold) finishHistories(events []event.Event) {
 	var lateTimes []int64
-	for i := range f.histories {
-		f.listClosed(&f.histories[i], f.logs[i].closings)
-	}
 	if slices.ContainsFunc(f.histories, func(h History) bool { return len(h.Closed) > 0 }) {
 		lateTimes, f.keptOpenings = f.lateTimes(events), map[keptOpening]int{}
 	}
@@ -230,6 +227,7 @@ func (f *fold) sortEvents(events []event.Event) []*device {
 		s.device.states = append(s.device.states, s.message)
 	}
 	for feeder := range f.logs {
+		f.listClosed(&f.histories[feeder], f.logs[feeder].closings)
 		if len(f.logs[feeder].entries) > 0 {
 			f.sortRows(int32(feeder))
 		}
@@ -327,23 +325,27 @@ func (f *fold) sortRows(feeder int32) {
 }
 
 // listUnknown counts changes of state and not repeats, so that compacting those changes nothing.
-// Rows that state their customers count without the device, and are left out.
+// Rows that state their customers count without the device, as do the events that a closing kept: both are left out.
 func (f *fold) listUnknown(d *device) {
+	h := &f.histories[d.feeder]
 	count, first, last := 0, int64(forever), int64(always)
-	note := func(at int64) { count, first, last = count+1, min(first, at), max(last, at) }
+	note := func(at, id int64) {
+		if p := h.closedAt(f.time(at)); p == nil || id > p.closing {
+			count, first, last = count+1, min(first, at), max(last, at)
+		}
+	}
 	for _, r := range d.rows {
 		if !r.stated() {
-			note(r.from)
+			note(r.from, r.ID)
 		}
 	}
 	d.states = sortStates(d.states)
 	for i, m := range d.states {
 		if i == 0 || m.State != d.states[i-1].State {
-			note(m.at)
+			note(m.at, m.ID)
 		}
 	}
 	if count > 0 {
-		h := &f.histories[d.feeder]
 		h.UnknownDevices = append(h.UnknownDevices, UnknownDevice{d.id, count, f.time(last)})
 		f.warnOfUnknown(d, first, last)
 	}
