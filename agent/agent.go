@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"sync"
@@ -35,6 +36,9 @@ type Options struct {
 	// Version and Notes are shown on the pages.
 	Version string
 	Notes   []string
+	// Profiles answers /debug/pprof/ if http.pprof is set. The caller supplies it,
+	// because importing net/http/pprof also opens a program's default mux to it.
+	Profiles http.Handler
 }
 
 // Agent is one running gridrel.
@@ -174,7 +178,7 @@ func (a *Agent) Run(ctx context.Context) error {
 	a.log.Info("started", "version", a.options.Version, "http", a.HTTPAddr(), "data_dir", cfg.DataDir)
 
 	// Deferred stops run last to first: the feeds end before the intake that they flush.
-	pages := web.New(a, export.NewHandler(a, a.log), a.log)
+	pages := a.handler(cfg.HTTP)
 	defer start(fail, func(ctx context.Context) error { return web.Serve(ctx, a.listener, pages, cfg.HTTP, a.log) })()
 	defer start(fail, func(ctx context.Context) error { return a.serveProbes(ctx, pages) })()
 	defer start(fail, a.intake.run)()
@@ -206,6 +210,17 @@ func (a *Agent) Run(ctx context.Context) error {
 			return nil
 		}
 	}
+}
+
+func (a *Agent) handler(settings web.Config) http.Handler {
+	pages := web.New(a, export.NewHandler(a, a.log), a.log)
+	if !settings.Pprof || a.options.Profiles == nil {
+		return pages
+	}
+	mux := http.NewServeMux()
+	mux.Handle("/", pages)
+	mux.Handle("/debug/pprof/", a.options.Profiles)
+	return mux
 }
 
 // start runs one part of the agent, whose error ends them all. The function that it returns stops it and waits.

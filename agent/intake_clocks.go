@@ -103,11 +103,18 @@ func (c *senderClocks) recall(ctx context.Context, e *event.Event) {
 	}
 	c.recalled[asset] = true
 	entries, _ := c.entries(ctx, journal.Filter{Asset: asset, Kind: e.Kind, Limit: recalledEntries}) // Without them, nothing is marked.
+	// Compaction reorders entries, so the latest date stands for the last message, unless the newest entry is from a reset.
+	found := map[sender]senderClock{}
 	for i := range entries {
 		last := &entries[i]
 		key := sender{e.Kind, e.Asset, last.Device}
-		if _, known := c.senders[key]; !known && showsClock(&last.Event) {
-			c.senders[key] = senderClock{dated: last.Time, arrived: last.Received, reset: last.Lag > stateReset}
+		if clock, seen := found[key]; showsClock(&last.Event) && (!seen || !clock.reset && last.Time.After(clock.dated)) {
+			found[key] = senderClock{dated: last.Time, arrived: last.Received, reset: last.Lag > stateReset}
+		}
+	}
+	for key, clock := range found {
+		if _, known := c.senders[key]; !known {
+			c.senders[key] = clock
 		}
 	}
 }

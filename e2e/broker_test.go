@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -245,7 +246,8 @@ func TestReplayGivesWhatImportGives(t *testing.T) {
 	testenv.Gridrel(t, append([]string{"import", "--config", imported}, files...)...)
 	withoutJournal := func(config string) string {
 		_, rest, _ := strings.Cut(reportOf(t, config), `"feeders"`)
-		return rest
+		// Only an import records the span that its log covers, and so shortens the silence.
+		return regexp.MustCompile(`("silent_years":|rest on silence:) [\d.]+`).ReplaceAllString(rest, "$1")
 	}
 	if want := withoutJournal(imported); want == "" || want != withoutJournal(a.Config) {
 		t.Errorf("the figures differ:\n%.3000s", cmp.Diff(want, withoutJournal(a.Config)))

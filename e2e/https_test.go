@@ -180,3 +180,19 @@ func TestHealthWorksBehindHTTPSAndALogIn(t *testing.T) {
 		p.Restart()
 	}
 }
+
+func TestProfilesAreOptInAndBehindTheLogIn(t *testing.T) {
+	for _, on := range []bool{false, true} {
+		dir, addr := t.TempDir(), testenv.FreeAddr(t)
+		testenv.WriteFile(t, dir, "web.yaml", webUsers(t, webPassword))
+		settings := fmt.Sprintf("http: {listen: %q, web_config_file: web.yaml, pprof: %t}\nmqtt: {listen: %q}\n", addr, on, testenv.FreeAddr(t))
+		testenv.StartGridrel(t, "run", "--config", testenv.WriteFile(t, dir, "config.yaml", settings)).WaitListening(addr)
+		heap, want := "http://"+addr+"/debug/pprof/heap", http.StatusNotFound
+		if on {
+			want = http.StatusOK
+		}
+		if err := errors.Join(wantStatus(heap, common.TLSConfig{}, "", http.StatusUnauthorized), wantStatus(heap, common.TLSConfig{}, webPassword, want)); err != nil {
+			t.Error(err)
+		}
+	}
+}

@@ -29,6 +29,8 @@ type Config struct {
 	WebConfigFile string `yaml:"web_config_file"`
 	// ExternalURL is where users reach the pages, for links in alerts.
 	ExternalURL string `yaml:"external_url"`
+	// Pprof serves Go's profiles at /debug/pprof/, behind the same log-in as the pages.
+	Pprof bool `yaml:"pprof"`
 }
 
 // DefaultConfig serves plain HTTP to this machine only.

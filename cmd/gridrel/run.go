@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"log/slog"
+	"net/http"
+	"net/http/pprof"
 	"os"
 	"os/signal"
 	"syscall"
@@ -38,7 +40,7 @@ func newRunCommand() *cobra.Command {
 		log, level := newLogger(cmd.ErrOrStderr(), cfg.Log)
 		ctx, cancel := context.WithCancel(cmd.Context())
 		defer cancel()
-		a, err := agent.New(ctx, cfg, agent.Options{Log: log, Version: buildVersion()})
+		a, err := agent.New(ctx, cfg, agent.Options{Log: log, Version: buildVersion(), Profiles: profiles()})
 		if err != nil {
 			return err
 		}
@@ -46,6 +48,15 @@ func newRunCommand() *cobra.Command {
 		return errors.Join(a.Run(ctx), a.Close())
 	}
 	return cmd
+}
+
+func profiles() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("/debug/pprof/", pprof.Index)
+	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
+	mux.HandleFunc("/debug/pprof/symbol", pprof.Symbol)
+	mux.HandleFunc("/debug/pprof/trace", pprof.Trace)
+	return mux
 }
 
 func reloadOn(ctx context.Context, signals <-chan os.Signal, a *agent.Agent, level *slog.LevelVar) {
