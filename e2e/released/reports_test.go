@@ -28,6 +28,7 @@ var reports = map[string]string{
 	"compare":           "compare examples/cases/textbook-1.csv examples/cases/textbook-2.csv",
 	"outages":           "outages examples/cases/bancar-trips-2023.csv --network examples/cases/bancar.csv --year 2023",
 	"outages-journal":   "outages --config CONFIG --at 2023-07-01",
+	"outages-month":     "outages --config CONFIG --month 2023-04 --at 2023-07-01",
 	"transformer":       "transformer examples/cases/sengkaling.csv --at latest",
 	"transformer-study": "transformer examples/cases/sengkaling.csv --at latest --limits ieee-1991 --estimator mean-sojourn --table from-normal",
 	"diagnose":          "diagnose examples/cases/sengkaling.csv",

@@ -250,26 +250,29 @@ func (b *builder) addOutlooks() error {
 	}
 	for i := range r.Feeders {
 		if f := feeders[r.Feeders[i].ID]; f != nil {
-			r.Feeders[i].Outlook = r.Feeders[i].outlook(f.Outlook())
+			b.setOutlook(&r.Feeders[i].Total, f.Outlook())
 		}
 	}
 	if len(r.Feeders) == 1 {
-		r.System.Outlook = r.Feeders[0].Outlook
+		r.System.Outlook, r.System.standing = r.Feeders[0].Outlook, r.Feeders[0].standing
 	}
 	if len(b.Feeders) > 0 || then.System == nil {
 		return nil // The model's sums are of all feeders.
 	}
-	r.System.Outlook = r.System.outlook(then.System.Outlook)
+	b.setOutlook(&r.System, then.System.Outlook)
 	for _, area := range then.Areas {
 		if i := slices.IndexFunc(r.Areas, func(a Area) bool { return a.ID == area.ID }); i >= 0 {
-			r.Areas[i].Outlook = r.Areas[i].outlook(area.Outlook)
+			b.setOutlook(&r.Areas[i].Total, area.Outlook)
 		}
 	}
 	return nil
 }
 
-// outlook counts whole an outage that was still going on when the period ended, as the indices do.
-func (t *Total) outlook(o rates.Outlook) *Outlook {
+// setOutlook counts whole an outage that was still going on when the period ended, as the indices do.
+func (b *builder) setOutlook(t *Total, o rates.Outlook) {
 	o = o.WithObserved(t.YearToDate.View)
-	return &Outlook{o.Limits, o.Status, o.IndexStatus, o.Basis, o.Projected, o.ProjectedP5, o.ProjectedP95, o.Exceedance}
+	t.standing = &Outlook{o.Limits, o.Status, o.IndexStatus, o.Basis, o.Projected, o.ProjectedP5, o.ProjectedP95, o.Exceedance}
+	if !b.report.yearOver {
+		t.Outlook = t.standing
+	}
 }

@@ -57,7 +57,7 @@ func (b *builder) notes() []string {
 func (b *builder) closedNotes() (notes []string) {
 	switch r := b.report; {
 	case r.Closed:
-		notes = append(notes, fmt.Sprintf("The period is closed: the books are fixed through %s.", r.ClosedThrough))
+		notes = append(notes, fmt.Sprintf("The period is closed: its indices are fixed through %s. Limits, statuses and projections follow today's settings.", r.ClosedThrough))
 	case b.closedBefore.After(b.reported.from):
 		notes = append(notes, fmt.Sprintf("The period is closed only through %s, so its figures can still change.", r.ClosedThrough))
 	case !b.now.IsZero():
@@ -78,7 +78,7 @@ func (b *builder) yearNotes() (notes []string) {
 	if last := r.System.LastYear; last.SAIFI != nil && last.WatchedRatio < whollyWatched {
 		notes = append(notes, fmt.Sprintf("Only %.0f%% of %d was watched, so its indices may be too low.", 100*last.WatchedRatio, r.Year-1))
 	}
-	if o := r.System.Outlook; o != nil && o.Projected.SAIFI != nil && !r.yearOver {
+	if o := r.System.Outlook; o != nil && o.Projected.SAIFI != nil {
 		notes = append(notes, fmt.Sprintf("The projection is as of %s, and rests on %s.", b.reported.last().Format(time.DateOnly), o.Basis.Text()))
 	}
 	return notes

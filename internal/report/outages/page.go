@@ -58,7 +58,7 @@ func (r *Report) periodStat(x index) chart.Stat {
 
 func (r *Report) yearStat(x index) chart.Stat {
 	s := chart.Stat{Label: fmt.Sprintf("%s in %d so far", x.name, r.Year), Value: chart.Number(value(x.of(r.System.YearToDate.View)))}
-	o := r.System.Outlook
+	o := r.System.standing
 	if r.yearOver {
 		s.Label = fmt.Sprintf("%s in all of %d", x.name, r.Year)
 	} else if r.wholeYear && o != nil {
@@ -121,7 +121,7 @@ func (r *Report) yearChart(x index) template.HTML {
 	}
 	observed := course(this, r.To)
 	c.Series = append(c.Series, chart.Series{Name: fmt.Sprint(r.Year), Points: observed, Tone: chart.Primary})
-	if o := r.System.Outlook; o != nil {
+	if o := r.System.standing; o != nil {
 		c.Levels = []chart.Rule{{At: x.limit(o.Limits), Label: fmt.Sprint("limit ", x.limit(o.Limits)), Tone: chart.Bad}}
 		if len(observed) > 0 && !r.yearOver && x.of(o.Projected) != nil {
 			to := func(v rates.View) []chart.Point {

@@ -70,8 +70,11 @@ type Total struct {
 	YearToDate     Span `json:"year_to_date"`
 	LastYearToDate Span `json:"last_year_to_date"`
 	LastYear       Span `json:"last_year"`
-	// Outlook is where the year was heading at the end of the period, or nil if that is not known.
+	// Outlook is where the year was heading at the end of the period, or nil if that is not known or the year is over.
 	Outlook *Outlook `json:"outlook"`
+
+	// standing is Outlook, and also has the limits and the status of a year that is over.
+	standing *Outlook
 }
 
 // Span is the main indices of a time, and the part of it that was watched.

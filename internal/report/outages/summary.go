@@ -142,7 +142,7 @@ func (r *Report) yearTable(x index) render.Table {
 	}}
 	for _, a := range r.groups() {
 		row := []render.Cell{render.Text(a.ID), render.Optional(x.of(a.YearToDate.View), 3), render.Optional(x.of(a.LastYearToDate.View), 3), render.Optional(x.of(a.LastYear.View), 3)}
-		t.Add(append(row, a.Outlook.cells(x)...)...)
+		t.Add(append(row, a.standing.cells(x)...)...)
 	}
 	if r.yearOver {
 		t.Columns = []string{"Area", this, last, "Limit", "Status"}
@@ -192,8 +192,8 @@ func (r *Report) worstFeeders(most int) render.Table {
 	for _, f := range r.worst(most) {
 		share := 100 * *f.SAIFI * float64(f.Customers) / (*r.System.SAIFI * float64(r.System.Customers))
 		status := render.Unknown()
-		if f.Outlook != nil {
-			status = render.Text(f.Outlook.Status.Text())
+		if f.standing != nil {
+			status = render.Text(f.standing.Status.Text())
 		}
 		t.Add(render.Text(f.ID), render.Int(f.Outages), render.Optional(f.SAIFI, 3), render.Optional(f.SAIDIHours, 3),
 			render.Number(share, 1), render.Optional(f.YearToDate.SAIFI, 3), status)
