@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
+	"math"
 	"slices"
 
 	"gridrel/internal/output/chart"
@@ -11,8 +12,16 @@ import (
 	"gridrel/model/rates"
 )
 
-// fewForecasts is the number below which a score is mostly luck.
-const fewForecasts = 100
+// Below these numbers of forecasts, a score and a bin of the calibration are mostly luck.
+const (
+	fewForecasts = 100
+	fewInBin     = 10
+)
+
+// offTarget reports whether what happened is more than three standard errors from what was stated.
+func (b Bin) offTarget() bool {
+	return b.Forecasts >= fewInBin && math.Abs(b.Happened-b.Stated) > max(0.02, 3*math.Sqrt(b.Stated*(1-b.Stated)/float64(b.Forecasts)))
+}
 
 func (r *Result) notes(rec *record) []string {
 	if rec.feeders == 0 {
@@ -29,13 +38,17 @@ func (r *Result) notes(rec *record) []string {
 	notes := []string{
 		fmt.Sprintf("Scored: %s for %s, made by the method %s on 1 April, 1 July and 1 October of %s, and resting on %s.",
 			render.Plural(r.Forecasts, "forecast"), render.Plural(r.Feeders, "feeder"), r.Method, years, r.Basis.Text()),
-		fmt.Sprintf("SAIFI ended inside the band in %.1f%% of them, and above it in %.1f%%. A true band holds 90%% or more, and leaves about 5%% above.",
+		fmt.Sprintf("SAIFI ended inside the band in %.1f%% of them, and above it in %.1f%%. A sound band holds 90%% or more, and leaves about 5%% above.",
 			100**r.SAIFI.Inside, 100**r.SAIFI.Above),
 	}
 	say := func(when bool, text string) {
 		if when {
 			notes = append(notes, text)
 		}
+	}
+	for _, b := range r.SAIFI.Calibration {
+		say(b.offTarget(), fmt.Sprintf("A stated %.0f%% chance of passing the SAIFI limit came true %.0f%% of the time. "+
+			"One unusual year can do that, as feeders share its weather.", 100*b.Stated, 100*b.Happened))
 	}
 	say(slices.ContainsFunc(r.ByBasis, func(s Scores) bool { return s.Basis != rates.LongHistory }),
 		"With under a year of history nothing foretells a bad season, so expect more of those years to end above the band.")
@@ -149,9 +162,9 @@ func (r *Result) Blocks() []template.HTML {
 	return []template.HTML{
 		chart.Stats(
 			chart.Stat{Label: "Forecasts scored", Value: chart.Number(float64(r.Forecasts)), Note: "on " + r.Basis.Text()},
-			chart.Stat{Label: "SAIFI inside the band", Value: share(r.SAIFI.Inside), Note: "90% or more is true"},
-			chart.Stat{Label: "SAIFI above the band", Value: share(r.SAIFI.Above), Note: "about 5% is true"},
-			chart.Stat{Label: "Brier score", Value: chart.Fixed(*r.SAIFI.Brier, 4), Note: chart.Fixed(*r.SAIFI.BaseRateBrier, 4) + " for one chance for all"},
+			chart.Stat{Label: "SAIFI inside the band", Value: share(r.SAIFI.Inside), Note: "should be 90% or more"},
+			chart.Stat{Label: "SAIFI above the band", Value: share(r.SAIFI.Above), Note: "should be about 5%"},
+			chart.Stat{Label: "Brier score", Value: chart.Fixed(*r.SAIFI.Brier, 4), Note: chart.Fixed(*r.SAIFI.BaseRateBrier, 4) + " by always giving the base rate"},
 		),
 		chart.Grid(charts...),
 		chart.TableCard(r.scoreTable()), chart.TableCard(r.errorTable()),
@@ -162,6 +175,9 @@ func (r *Result) Blocks() []template.HTML {
 
 func calibrationChart(bins []Bin) template.HTML {
 	seen := chart.Series{Name: "Forecasts", Tone: chart.Primary, Dots: true}
+	if large := slices.DeleteFunc(slices.Clone(bins), func(b Bin) bool { return b.Forecasts < fewInBin }); len(large) > 1 {
+		bins, seen.Name = large, fmt.Sprintf("Groups of %d or more", fewInBin)
+	}
 	for _, b := range bins {
 		seen.Points = append(seen.Points, chart.Point{X: b.Stated, Y: b.Happened})
 	}
