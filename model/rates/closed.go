@@ -10,10 +10,18 @@ import (
 
 // watchedWhileClosed returns how much of a period, within a closed one, was watched, and for how much the feeder was in service.
 func watchedWhileClosed(c *outage.ClosedPeriod, period span) (watched, inService int64) {
+	// If the time zone has changed since the closing, each date keeps its watched time.
+	sameDate := func(t time.Time) int64 {
+		if zone := c.Before.Location(); c.Books.Timezone != "" && c.Books.Timezone != zone.String() {
+			year, month, day := t.In(zone).Add(12 * time.Hour).Date()
+			t = time.Date(year, month, day, 0, 0, 0, 0, zone)
+		}
+		return t.UnixMicro()
+	}
 	period.to = min(period.to, c.Before.UnixMicro()-1)
-	period.from = max(period.from, c.From.UnixMicro(), c.Books.Since.UnixMicro())
+	period.from = max(period.from, c.From.UnixMicro(), sameDate(c.Books.Since))
 	for _, w := range c.Books.Watched {
-		length, _ := spans{{w.From.UnixMicro(), w.Before.UnixMicro()}}.overlap(period)
+		length, _ := spans{{sameDate(w.From), sameDate(w.Before)}}.overlap(period)
 		watched += int64(w.Share * float64(length))
 	}
 	return watched, max(0, period.to-period.from)
