@@ -12,33 +12,44 @@ import (
 	"gridrel/model/network"
 )
 
-// BenchmarkFeederCommand runs `gridrel feeder --json` whole. The larger size reports its time and
-// its peak memory over those of the smaller.
+// BenchmarkFeederCommand runs `gridrel feeder --json` whole.
 func BenchmarkFeederCommand(b *testing.B) {
 	binary := testenv.Binary(b)
 	for _, shape := range []struct {
 		name string
 		rows func(string, int) []network.Row
 	}{{"bushy", netgen.Bushy}, {"chain", netgen.Chain}} {
-		var smallSeconds, smallMiB float64
-		for _, size := range []int{15_000, 150_000} {
-			b.Run(fmt.Sprintf("%s/%d", shape.name, size), func(b *testing.B) {
-				path := testenv.WriteFile(b, b.TempDir(), "network.csv", netgen.CSV(shape.rows("F", size)))
-				var mib float64
-				for b.Loop() {
-					mib += runForPeakMiB(b, exec.Command(binary, "feeder", path, "--json"))
-				}
-				seconds := b.Elapsed().Seconds() / float64(b.N)
-				mib /= float64(b.N)
-				b.ReportMetric(mib, "peak-MiB")
-				if size == 15_000 {
-					smallSeconds, smallMiB = seconds, mib
-				} else if smallSeconds > 0 {
-					b.ReportMetric(seconds/smallSeconds, "time-ratio")
-					b.ReportMetric(mib/smallMiB, "memory-ratio")
-				}
-			})
-		}
+		measureGrowth(b, shape.name, 15_000, func(b *testing.B, size int) []string {
+			return []string{binary, "feeder", testenv.WriteFile(b, b.TempDir(), "network.csv", netgen.CSV(shape.rows("F", size))), "--json"}
+		})
+	}
+}
+
+// measureGrowth runs a command at a size and at ten times that. The larger reports its time,
+// its CPU time and its peak memory over those of the smaller.
+func measureGrowth(b *testing.B, name string, small int, command func(b *testing.B, size int) []string) {
+	var smallSeconds, smallCPU, smallMiB float64
+	for _, size := range []int{small, 10 * small} {
+		b.Run(fmt.Sprintf("%s/%d", name, size), func(b *testing.B) {
+			args := command(b, size)
+			var mib, cpu float64
+			for b.Loop() {
+				cmd := exec.Command(args[0], args[1:]...)
+				mib += runForPeakMiB(b, cmd)
+				cpu += (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+			}
+			runs := float64(b.N)
+			seconds, cpu, mib := b.Elapsed().Seconds()/runs, cpu/runs, mib/runs
+			b.ReportMetric(mib, "peak-MiB")
+			b.ReportMetric(cpu, "cpu-s")
+			if size == small {
+				smallSeconds, smallCPU, smallMiB = seconds, cpu, mib
+			} else if smallSeconds > 0 {
+				b.ReportMetric(seconds/smallSeconds, "time-ratio")
+				b.ReportMetric(cpu/smallCPU, "cpu-ratio")
+				b.ReportMetric(mib/smallMiB, "memory-ratio")
+			}
+		})
 	}
 }
 
@@ -75,31 +86,16 @@ func (p *peakProbe) Write(output []byte) (int, error) {
 }
 
 // BenchmarkConvertGIS runs `gridrel convert` whole on GeoJSON layers, joined by names and by geometry alone.
-// The larger size reports its time and its peak memory over those of the smaller; the target for both is 13.
+// The target for its ratios of time and memory is 13.
 func BenchmarkConvertGIS(b *testing.B) {
 	binary := testenv.Binary(b)
 	for _, shape := range []struct{ name, nodes string }{{"names", ", from: a, to: b"}, {"geometry", ""}} {
-		var smallSeconds, smallMiB float64
-		for _, size := range []int{20_000, 200_000} {
-			b.Run(fmt.Sprintf("%s/%d", shape.name, size), func(b *testing.B) {
-				dir := b.TempDir()
-				testenv.WriteFile(b, dir, "all.geojson", combLayer(size))
-				mapping := testenv.WriteFile(b, dir, "mapping.yaml", "layers: [{file: all.geojson, columns: {id: id, kind: kind, customers: n"+shape.nodes+"}}]")
-				var mib float64
-				for b.Loop() {
-					mib += runForPeakMiB(b, exec.Command(binary, "convert", dir, "--mapping", mapping, "--strict"))
-				}
-				seconds := b.Elapsed().Seconds() / float64(b.N)
-				mib /= float64(b.N)
-				b.ReportMetric(mib, "peak-MiB")
-				if size == 20_000 {
-					smallSeconds, smallMiB = seconds, mib
-				} else if smallSeconds > 0 {
-					b.ReportMetric(seconds/smallSeconds, "time-ratio")
-					b.ReportMetric(mib/smallMiB, "memory-ratio")
-				}
-			})
-		}
+		measureGrowth(b, shape.name, 20_000, func(b *testing.B, size int) []string {
+			dir := b.TempDir()
+			testenv.WriteFile(b, dir, "all.geojson", combLayer(size))
+			mapping := testenv.WriteFile(b, dir, "mapping.yaml", "layers: [{file: all.geojson, columns: {id: id, kind: kind, customers: n"+shape.nodes+"}}]")
+			return []string{binary, "convert", dir, "--mapping", mapping, "--strict"}
+		})
 	}
 }
 

@@ -59,6 +59,9 @@ func (l *layer) read() ([]*feature, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", l.path, err)
 	}
+	if l.guessedLine = text.GuessedLine; text.Doubtful {
+		return nil, fmt.Errorf("%s: line %d is not UTF-8; give the layer its encoding in the mapping, such as windows-1251", l.path, text.GuessedLine)
+	}
 	return l.parse(text.UTF8)
 }
 

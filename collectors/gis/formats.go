@@ -196,6 +196,9 @@ func wktPaths(text string) ([][]point, error) {
 
 // readCSV reads a table whose first row has the headings.
 func readCSV(text string, each func(*record)) error {
+	if !strings.Contains(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
 	first, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.ReuseRecord, reader.FieldsPerRecord = true, -1

@@ -75,27 +75,33 @@ func between(a, b point, along float64) point {
 type index struct {
 	plane
 	cellM float64
-	cells map[[2]int64][]*node
+	cells map[[2]int64][]entry
 }
 
-func newIndex(p plane, cellM float64) *index { return &index{p, cellM, map[[2]int64][]*node{}} }
+// entry is a place at which a node can be joined.
+type entry struct {
+	at   point
+	node *node
+}
+
+func newIndex(p plane, cellM float64) *index { return &index{p, cellM, map[[2]int64][]entry{}} }
 
 func (x *index) cell(at point, shiftM float64) [2]int64 {
 	return [2]int64{int64(math.Floor((at.x*x.scale.x + shiftM) / x.cellM)), int64(math.Floor((at.y*x.scale.y + shiftM) / x.cellM))}
 }
 
-func (x *index) add(n *node) {
-	cell := x.cell(n.at, 0)
-	x.cells[cell] = append(x.cells[cell], n)
+func (x *index) add(at point, n *node) {
+	cell := x.cell(at, 0)
+	x.cells[cell] = append(x.cells[cell], entry{at, n})
 }
 
 // near yields every node within half a cell of a point, and some others.
-func (x *index) near(at point) iter.Seq[*node] {
-	return func(yield func(*node) bool) {
+func (x *index) near(at point) iter.Seq2[point, *node] {
+	return func(yield func(point, *node) bool) {
 		low := x.cell(at, -x.cellM/2)
 		for k := range int64(4) {
-			for _, n := range x.cells[[2]int64{low[0] + k%2, low[1] + k/2}] {
-				if !yield(n) {
+			for _, e := range x.cells[[2]int64{low[0] + k%2, low[1] + k/2}] {
+				if !yield(e.at, e.node) {
 					return
 				}
 			}

@@ -50,6 +50,11 @@ func Read(dir, mappingFile string) (Result, error) {
 
 func convert(m *mapping, features []*feature, name string) (Result, error) {
 	g := connect(m, features)
+	for _, l := range m.Layers {
+		if l.guessedLine > 0 {
+			g.warnf("encodings", "%s: line %d is not UTF-8, and was read as Windows-1252; give the layer its encoding in the mapping", l.path, l.guessedLine)
+		}
+	}
 	if err := g.energise(); err != nil {
 		return Result{Warnings: g.warnings()}, fmt.Errorf("%s: %w", name, err)
 	}

@@ -196,6 +196,16 @@ func TestMetersAreCountedAndLengthsChecked(t *testing.T) {
 	wantText(t, fmt.Sprint(r.Warnings, r.Network.Notes), "the lengths add up to 110 km, but the geometry to 0.1106 km", "1 customer each: 3")
 }
 
+func TestACodePageIsNeverGuessedSilently(t *testing.T) {
+	r, err := readFlat(t, source, "Pra\xe7a|line|LINESTRING (0 0, 9 0)")
+	if err != nil || route(r.Network.Feeders[0], "Praça") != "Praça" {
+		t.Fatal(err)
+	}
+	wantText(t, fmt.Sprint(r.Warnings), "all.csv: line 3 is not UTF-8")
+	_, err = readFlat(t, source, "\xcb\xe8\xed\xe8\xff \xee\xe4\xe8\xed|line|LINESTRING (0 0, 9 0)")
+	wantText(t, fmt.Sprint(err), "give the layer its encoding")
+}
+
 func TestErrorsNameTheFileAndTheCause(t *testing.T) {
 	with := func(old, changed string) string { return collection(aLine, strings.Replace(aLine, old, changed, 1)) }
 	for want, lines := range map[string]string{
@@ -219,7 +229,7 @@ func TestErrorsNameTheFileAndTheCause(t *testing.T) {
 	for want, change := range map[string][2]string{
 		`m.yaml: line 2: unknown key "knd"`:       {"kind", "knd"},
 		`layer 1 (s.csv): kind: "sorce" is not`:   {"source", "sorce"},
-		`columns: "lenght" is not one of`:         {"length: m,", "lenght: m,"},
+		`columns: "metres" is not one of`:         {"length: m,", "metres: m,"},
 		"the length column needs its unit":        {"units: {length: m}, ", ""},
 		"ogr2ogr converts shapefiles":             {"l.geojson", "l.shp"},
 		`codes: class: X: "buried" is not one of`: {"kind: line", "kind: line, codes: {class: {X: buried}}"},

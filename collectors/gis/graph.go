@@ -167,16 +167,27 @@ func (g *graph) placeNamedNodes() {
 			slices.Reverse(e.path)
 		}
 	}
-	// Lines go first, as the symbols of devices and loads are often drawn a little aside.
-	for _, linear := range []bool{true, false} {
+	// A place that two features agree on comes first. Then come lines, as symbols are often drawn a little aside.
+	for _, takes := range []func(e *element, side int) bool{
+		func(e *element, side int) bool {
+			return len(e.path) > 1 && len(drawn[e.ends[side]]) > 1 && gapM(e, side, side) <= g.toleranceM
+		},
+		func(e *element, _ int) bool { return len(e.path) > 1 },
+		func(e *element, _ int) bool { return len(e.path) > 0 },
+	} {
 		for _, e := range g.elements {
 			for side, n := range e.ends {
-				if n != nil && !n.placed && len(e.path) > 0 && linear == (len(e.path) > 1) {
+				if n != nil && !n.placed && takes(e, side) {
 					n.at, n.placed, n.feeder = e.point(side), true, e.feeder
-					if linear && e.is != network.Tie {
-						g.joints.add(n)
-					}
 				}
+			}
+		}
+	}
+	// Each line's own end counts, as some exports give the line before a tie the name of a node far away.
+	for _, e := range g.elements {
+		for side, n := range e.ends {
+			if n != nil && len(e.path) > 1 && e.is != network.Tie {
+				g.joints.add(e.point(side), n)
 			}
 		}
 	}
@@ -206,6 +217,7 @@ func (g *graph) listElements() {
 // one side of an open switch. The other is then the nearest other end of a line.
 func (g *graph) findTies() {
 	attached := func(n *node) bool { return n != nil && len(n.elements) > 0 }
+	sections := sections{}
 	g.elements = slices.DeleteFunc(g.elements, func(e *element) bool {
 		if e.is != network.Tie {
 			return false
@@ -219,7 +231,7 @@ func (g *graph) findTies() {
 		}
 		near, far := e.ends[0], e.ends[1]
 		switch {
-		case !attached(near) || !attached(far) || near == far:
+		case !attached(near) || !attached(far) || near == far || byGeometry && sections.of(near) == sections.of(far):
 			g.note("Open switches that lead to no other line, which were left out", e.feature)
 			return true
 		case slices.ContainsFunc(near.elements, func(beside *element) bool { return beside.other(near) == far && beside.is != network.Line }):
@@ -230,6 +242,25 @@ func (g *graph) findTies() {
 		}
 		return false
 	})
+}
+
+// sections gives the nodes that lines alone join one node in common. An open switch within one isolates nothing.
+type sections map[*node]*node
+
+func (s sections) of(start *node) *node {
+	for stack := []*node{start}; len(stack) > 0; {
+		n := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; s[n] != nil {
+			continue
+		}
+		s[n] = start
+		for _, e := range n.elements {
+			if e.is == network.Line {
+				stack = append(stack, e.other(n))
+			}
+		}
+	}
+	return s[start]
 }
 
 // findHeadBreakers moves a source to the busbar side of its breaker, where the feeder's first node is on the line side.

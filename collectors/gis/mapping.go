@@ -40,6 +40,8 @@ type layer struct {
 
 	path    string
 	degrees bool
+	// guessedLine is the first that was not UTF-8, or 0.
+	guessedLine int
 }
 
 const (

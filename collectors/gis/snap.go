@@ -16,8 +16,8 @@ func (g *graph) nearest(at point, fits func(*node) bool) *node {
 
 func (g *graph) nearestIn(nodes *index, at point, fits func(*node) bool) (best *node) {
 	bestM := math.Inf(1)
-	for n := range nodes.near(at) {
-		if d := g.distanceM(at, n.at); d <= g.toleranceM && d < bestM && fits(n) {
+	for place, n := range nodes.near(at) {
+		if d := g.distanceM(at, place); d <= g.toleranceM && d < bestM && fits(n) {
 			best, bestM = n, d
 		}
 	}
@@ -34,7 +34,7 @@ func (g *graph) joint(e *element, side int) *node {
 	n := g.nearest(e.point(side), e.onFeeder)
 	if n == nil {
 		n = &node{at: e.point(side), placed: true, feeder: e.feeder}
-		g.joints.add(n)
+		g.joints.add(n.at, n)
 		g.made = append(g.made, n)
 	}
 	return n
@@ -84,7 +84,7 @@ func (g *graph) splitLines() {
 	}
 	joints := newIndex(g.plane, max(4*g.toleranceM, totalM/segments))
 	for _, n := range g.made {
-		joints.add(n)
+		joints.add(n.at, n)
 	}
 	used := map[*node]bool{}
 	for _, e := range g.elements {
@@ -103,7 +103,7 @@ func (g *graph) crossings(e *element, joints *index, used map[*node]bool) (found
 		a, b := e.path[i-1], e.path[i]
 		steps := 1 + math.Floor(2*g.distanceM(a, b)/joints.cellM)
 		for step := 0.5; step < steps; step++ {
-			for n := range joints.near(between(a, b, step/steps)) {
+			for _, n := range joints.near(between(a, b, step/steps)) {
 				along, distanceM := g.project(a, b, n.at)
 				if distanceM <= g.toleranceM && n != e.ends[0] && n != e.ends[1] && !used[n] && e.onFeeder(n) &&
 					min(g.distanceM(n.at, e.point(0)), g.distanceM(n.at, e.point(1))) > g.toleranceM {
@@ -255,7 +255,7 @@ func (g *graph) hangLoads() {
 			byID[e.id] = append(byID[e.id], e)
 		}
 		if e.kind == network.Transformer.String() && len(e.path) == 1 && e.is != network.Tie {
-			byPoint.add(&node{at: e.point(0), fedBy: e})
+			byPoint.add(e.point(0), e.loadSide())
 		}
 	}
 	loaded := map[*feature]bool{}
@@ -271,9 +271,7 @@ func (g *graph) hangLoads() {
 				e.ends[0] = same[i].loadSide()
 			}
 		case len(e.path) > 0:
-			if t := g.nearestIn(byPoint, e.point(0), func(*node) bool { return true }); t != nil {
-				e.ends[0] = t.fedBy.loadSide()
-			}
+			e.ends[0] = cmp.Or(g.nearestIn(byPoint, e.point(0), func(*node) bool { return true }), e.ends[0])
 		}
 	}
 }

@@ -91,8 +91,8 @@ func TestATieCarriesOnlyThePhasesAtBothItsEnds(t *testing.T) {
 	table := sound("F SW switch c d", "F L2 line d e", "F P load e _", "G S source _ g", "G L line g h", "G T tie h e")
 	table[5].Phases, table[8].Phases = "1.2", "stn"
 	f := netgen.Must(table).Feeder("F")
-	if got := fmt.Sprint(f.Ties[0].Phases, f.LoadPhases()); got != "B [AB ABC]" {
-		t.Errorf("the tie and the loads have %s", got)
+	if got := append(f.LoadPhases(), f.Ties[0].Phases); !slices.Equal(got, []network.Phases{0b011, 0b111, 0b010}) {
+		t.Errorf("the loads and the tie have %v", got)
 	}
 	last := len(f.Sections) - 1
 	if f.Sections[last].Backfeed != network.None || f.ForPhases(f.Ties[0].Phases).Sections[last].Backfeed != 0 {

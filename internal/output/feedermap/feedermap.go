@@ -99,7 +99,7 @@ func Draw(n *network.Network, f *network.Feeder, hours []float64) template.HTML 
 		path := &lines[b.of(hours[i])]
 		if e.Type == network.Load {
 			path = &loads[b.of(hours[i])]
-		} else if e.Type == network.Tie || ends[0] == ends[1] {
+		} else if e.Type == network.Tie || ends[0] == ends[1] || l.misplaced[i] {
 			continue
 		}
 		if !drawn[ends] {
@@ -131,10 +131,10 @@ func Draw(n *network.Network, f *network.Feeder, hours []float64) template.HTML 
 }
 
 func (l *layout) caveat() string {
-	if l.unplaced == 0 {
+	if l.unplaced+len(l.misplaced) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("; lines with no coordinates: %d", l.unplaced)
+	return fmt.Sprintf("; lines with missing or wrong coordinates: %d", l.unplaced+len(l.misplaced))
 }
 
 func (l *layout) drawMarks(m *chart.Markup, f *network.Feeder) {

@@ -49,7 +49,7 @@ func TestLinesAreColouredByTheirHours(t *testing.T) {
 	testenv.Near(t, "hours on the trunk", hours[2], 0.04+1.2, 1e-12)
 	testenv.Near(t, "hours on the lateral", hours[4], 1.24+0.00075+0.6, 1e-12)
 	svg := string(Draw(n, f, hours))
-	for _, want := range []string{`"M40 1000L1960 1000" stroke="` + colours[0], `"M1960 1000L1960 40" stroke="` + colours[4], "500 m", "1.24–1.36 h", "&lt;S&gt;", "no coordinates: 1"} {
+	for _, want := range []string{`"M40 1000L1960 1000" stroke="` + colours[0], `"M1960 1000L1960 40" stroke="` + colours[4], "500 m", "1.24–1.36 h", "&lt;S&gt;", "wrong coordinates: 1"} {
 		if !strings.Contains(svg, want) {
 			t.Errorf("no %s in %s", want, svg)
 		}

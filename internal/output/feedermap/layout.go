@@ -28,6 +28,8 @@ type layout struct {
 	pixelsPerKM float64
 	// unplaced counts the lines with an end that has no coordinates.
 	unplaced int
+	// misplaced marks the lines that are far too short to reach between their nodes, and would cut across the picture.
+	misplaced map[int]bool
 }
 
 // newLayout returns nil unless the feeder has two nodes at different places.
@@ -67,7 +69,26 @@ func newLayout(n *network.Network, f *network.Feeder) *layout {
 			l.ends[i][1] = toPixel(x, y)
 		}
 	}
+	l.findMisplaced(f)
 	return l
+}
+
+func (l *layout) findMisplaced(f *network.Feeder) {
+	const slackPixels = 5
+	lines := 0
+	l.misplaced = map[int]bool{}
+	for i, ends := range l.ends {
+		if e := &f.Elements[i]; e.Type == network.Line {
+			lines++
+			if math.Hypot(float64(ends[1].x-ends[0].x), float64(ends[1].y-ends[0].y)) > 2*e.LengthKM*l.pixelsPerKM+slackPixels {
+				l.misplaced[i] = true
+			}
+		}
+	}
+	// With many of them, the coordinates are a sketch, and are best shown as they are.
+	if 20*len(l.misplaced) > lines {
+		clear(l.misplaced)
+	}
 }
 
 // units tells degrees from a flat grid by the lines' lengths, as the table does not say which it has.

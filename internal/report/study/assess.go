@@ -65,18 +65,14 @@ func (v Verdict) String() string {
 
 // sentence gives the verdict with its figures, for a feeder that has indices.
 func (v Verdict) sentence(x *rnea.Indices) string {
-	word := func(met *bool) string {
-		switch {
-		case met == nil:
-			return "is too low an estimate to hold against"
-		case *met:
-			return "meets"
+	clause := func(index string, value, limit float64, unit string, met *bool) string {
+		if met == nil {
+			return fmt.Sprintf("%s %s%s is too low to be trusted", index, beside(value, limit), unit)
 		}
-		return "misses"
+		word := map[bool]string{true: "meets", false: "misses"}[*met]
+		return fmt.Sprintf("%s %s%s %s the limit of %g%s", index, beside(value, limit), unit, word, limit, unit)
 	}
-	return fmt.Sprintf("SAIFI %s %s the limit of %g, and SAIDI %s h %s the limit of %g h.",
-		beside(*x.SAIFI, v.Limits.SAIFI), word(v.SAIFIMet), v.Limits.SAIFI,
-		beside(*x.SAIDIH, v.Limits.SAIDIHours), word(v.SAIDIMet), v.Limits.SAIDIHours)
+	return clause("SAIFI", *x.SAIFI, v.Limits.SAIFI, "", v.SAIFIMet) + ", and " + clause("SAIDI", *x.SAIDIH, v.Limits.SAIDIHours, " h", v.SAIDIMet) + "."
 }
 
 // Assessment is the indices of a scope, and the verdict on each of its feeders.
