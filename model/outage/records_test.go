@@ -164,6 +164,7 @@ func TestStatedCustomers(t *testing.T) {
 		{"no end", "10:00 X log customers=8", "10:00 X 8 ?", ""},
 		{"going on", "8+23:00 X log 9+01:00 customers=8 minutes=240", "23:00 X 8 3600s 2h ongoing", ""},
 		{"nobody", live + "10:00 SW log 11:00 customers=0", "", ""},
+		{"too many minutes", "10:00 X log 11:00 customers=8 minutes=28800", "10:00 X 8 3600s 480h", "too_many_customers"},
 		{"too many", "10:00 X log 11:00 customers=2000", "10:00 X 2000 3600s 2000h", "too_many_customers"},
 		{"also seen live", live + "10:02 SW log 11:02 customers=80", "10:02 SW 80 3600s 80h", ""},
 		{"also seen live, with no device", live + "10:02 - log 11:02 customers=80", "10:02  80 3600s 80h", ""},

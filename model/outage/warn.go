@@ -81,6 +81,13 @@ func (f *fold) warnOfRecords() {
 				Effect:  "It counts as stated, so SAIFI and SAIDI may be too high.",
 				Remedy:  "Amend the outage's customers, or correct those of the feeder.",
 			})
+		case r.hoursStated && r.class == sustained && r.customerHours > 1.05*float64(r.customers)*float64(r.end-r.start+momentary)/hour:
+			f.warn(o.device, r.start, r.end, Warning{
+				Kind: WarnTooManyCustomers,
+				Message: fmt.Sprintf("The outage of %s states %.0f customer-minutes, more than %d customers can have in %s.",
+					nameOf(o.device.id), r.customerHours*60, r.customers, length(r.end-r.start)),
+				Effect: "It counts as stated, so SAIDI may be too high.", Remedy: "Amend the outage's customer-minutes, customers or end.",
+			})
 		}
 		if r.class == sustained {
 			f.warnOfEnd(r)

@@ -34,7 +34,7 @@ const (
 	WarnUnknownDevice WarningKind = "unknown_device"
 	// WarnStaleDevice is a device whose state has been unknown for over a day.
 	WarnStaleDevice WarningKind = "stale_device"
-	// WarnTooManyCustomers is an outage that states more customers than its feeder has.
+	// WarnTooManyCustomers is an outage that states more customers than its feeder has, or more customer-minutes than they can have.
 	WarnTooManyCustomers WarningKind = "too_many_customers"
 	// WarnGap is a time whose messages are known to be missing, and that no log covers.
 	WarnGap WarningKind = "history_missing"
