@@ -234,7 +234,7 @@ func TestAMonitorThatReadsZerosHoldsItsAlarm(t *testing.T) {
 			r := assess(t, events, day(99))
 			isDue(t, r, dga.Unknown, 30)
 			is(t, "alarm", r.AlarmCondition, dga.K3)
-			if want := "The monitor has read only zeros since 2024-03-01; when last known, hydrogen has been high"; !r.SensorFailed || !strings.HasPrefix(r.Maintenance.Reason, want) {
+			if want := "The monitor has read only zeros since 2024-03-01; the last finding was that hydrogen, at 900 ppm,"; !r.SensorFailed || !strings.HasPrefix(r.Maintenance.Reason, want) {
 				t.Errorf("failed %v: %s", r.SensorFailed, r.Maintenance.Reason)
 			}
 			// Coming back from the zeros is no rise.

@@ -40,7 +40,7 @@ func TestUrgencyAndDate(t *testing.T) {
 		"a fall, confirmed": {series(0, 365, dga.C2H2, 100, 100, 0, 0), dga.Normal, 1095 + 730, 365, "Every gas that was measured is normal."},
 		"high and steady": {
 			series(0, 30, dga.C2H4, 150, 152, 149), dga.Plan, 30, 30,
-			"Ethylene has been high since 2024-01-01, and is now 149 ppm: likely overheating above 700 °C.",
+			"Ethylene, at 149 ppm, has been high since 2024-01-01: likely overheating above 700 °C.",
 		},
 		"steady in K4":             {series(0, 30, dga.C2H2, 50, 50), dga.Plan, 0, 30, ""},
 		"one dip restarts nothing": {series(0, 30, dga.C2H4, 110, 110, 98, 110), dga.Plan, 30, 30, ""},
@@ -105,7 +105,7 @@ func TestThreeYearsWithoutASampleIsUnknown(t *testing.T) {
 	isDue(t, assess(t, events, day(240+1090)), dga.Act, 240)
 	r := assess(t, events, day(240+1100))
 	isDue(t, r, dga.Unknown, 240)
-	hasReason(t, r, "There has been no sample since 2024-08-28; when last known, acetylene rose from 0 to 50 ppm in 8 months: likely low-energy arcing.")
+	hasReason(t, r, "There has been no sample since 2024-08-28; the last finding was that acetylene rose from 0 to 50 ppm in 8 months: likely low-energy arcing.")
 	is(t, "condition", r.Condition, dga.K4)
 }
 

@@ -162,8 +162,8 @@ func (u *Unit) byGases(e *evidence) Decision {
 		}
 	case len(e.high) > 0:
 		f := e.high[0]
-		explain(dga.Plan, f, fmt.Sprintf("%s has been high since %s, and is now %s ppm%s",
-			name(f), date(f.Since(dga.K3)), ppm(f.AlarmPPM()), likely(u.Fault)))
+		explain(dga.Plan, f, fmt.Sprintf("%s, at %s ppm, has been high since %s%s",
+			name(f), ppm(f.AlarmPPM()), date(f.Since(dga.K3)), likely(u.Fault)))
 		d.dueOn(u.planned(e))
 	case u.totalGrows():
 		f := finding{Track: u.Tracks[dga.TDCG], gas: dga.TDCG}

@@ -86,5 +86,5 @@ func lastKnown(cause string, d *Decision) string {
 	if d.Urgency.Rank() >= dga.Unknown.Rank() {
 		return cause + "."
 	}
-	return cause + "; when last known, " + strings.ToLower(d.Reason[:1]) + d.Reason[1:]
+	return cause + "; the last finding was that " + strings.ToLower(d.Reason[:1]) + d.Reason[1:]
 }
