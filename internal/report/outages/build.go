@@ -248,9 +248,13 @@ func (b *builder) addOutlooks() error {
 	for _, f := range then.Feeders {
 		feeders[f.ID] = f
 	}
+	// lacking holds the areas, and "" for the system, with a feeder that the model no longer assesses.
+	lacking := map[string]bool{}
 	for i := range r.Feeders {
 		if f := feeders[r.Feeders[i].ID]; f != nil {
 			b.setOutlook(&r.Feeders[i].Total, f.Outlook())
+		} else {
+			lacking[""], lacking[r.Feeders[i].Area] = true, true
 		}
 	}
 	if len(r.Feeders) == 1 {
@@ -259,9 +263,11 @@ func (b *builder) addOutlooks() error {
 	if len(b.Feeders) > 0 || then.System == nil {
 		return nil // The model's sums are of all feeders.
 	}
-	b.setOutlook(&r.System, then.System.Outlook)
+	if !lacking[""] {
+		b.setOutlook(&r.System, then.System.Outlook)
+	}
 	for _, area := range then.Areas {
-		if i := slices.IndexFunc(r.Areas, func(a Area) bool { return a.ID == area.ID }); i >= 0 {
+		if i := slices.IndexFunc(r.Areas, func(a Area) bool { return a.ID == area.ID }); i >= 0 && !lacking[area.ID] {
 			b.setOutlook(&r.Areas[i].Total, area.Outlook)
 		}
 	}
