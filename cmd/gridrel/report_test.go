@@ -53,6 +53,8 @@ func TestAClosedYearOfTheAreasOutlivesAnyEdit(t *testing.T) {
 			t.Errorf("%q, watched for %g: %s", got.ID, got.WatchedRatioLastYear, diff)
 		}
 	}
+	closing := cliJSON[snapshot.Snapshot](t, "report", "-c", settings, "--at", "2024-12-31T12:00").System
+	testenv.Near(t, "the closed year so far", *closing.ObservedYTD.SAIFI, 1400/10500.0, 1e-12)
 	stdout, stderr, code := cli(t, append(report, "--strict")...)
 	for _, want := range []string{`Feeder "B" is in no network`, "closed through 2024-12-31", "after their period was closed: 1", "Data warnings"} {
 		if !strings.Contains(unwrapped(stdout), want) {

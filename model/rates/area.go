@@ -24,7 +24,7 @@ const maxBlindShare = 0.1
 func Sum(id string, limits Limits, feeders []*Report) *Area {
 	var s areaSum
 	for _, r := range feeders {
-		s.add(member{r, true, true})
+		s.add(member{Report: r, thisYear: true, lastYear: true})
 	}
 	return s.area(id, limits)
 }
@@ -48,7 +48,11 @@ func (s *areaSum) add(f member) {
 	if f.lastYear {
 		s.lastYear.add(&f.ObservedLastYear, f.WatchedRatioLastYear, f.Customers)
 	}
-	if !f.now {
+	if f.thisYear {
+		s.ytd.add(&f.ObservedYTD, f.WatchedRatio, f.Customers)
+		s.twelveMonths.add(&f.Observed12M, 0, f.Customers)
+	}
+	if !f.thisYear || f.departed {
 		return
 	}
 	s.feeders, s.latest = s.feeders+1, f.Report
@@ -59,8 +63,6 @@ func (s *areaSum) add(f member) {
 	}
 	s.design.add(f.Design, f.Customers)
 	s.expected.add(f.Expected, f.Customers)
-	s.ytd.add(&f.ObservedYTD, f.WatchedRatio, f.Customers)
-	s.twelveMonths.add(&f.Observed12M, 0, f.Customers)
 	s.saifi.add(f.Report, func(v *View) *float64 { return v.SAIFI })
 	s.saidi.add(f.Report, func(v *View) *float64 { return v.SAIDIHours })
 	s.byBasis[f.Basis.strength()] += f.Customers

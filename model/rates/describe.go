@@ -28,6 +28,9 @@ func (s *feederStudy) report() Report {
 		UnknownDeviceCount: len(h.UnknownDevices),
 		SilentYears:        s.silentYears(),
 	}
+	if len(s.zones) == 0 && len(h.Closed) > 0 {
+		r.Area = h.Closed[len(h.Closed)-1].Books.Area
+	}
 	r.AreaLastYear = r.Area
 	if books := s.watch.booksAt(s.lastYear.to); books != nil {
 		r.AreaLastYear = books.Area
@@ -82,6 +85,9 @@ func (s *feederStudy) view(a amount) View {
 func (s *feederStudy) observe(period span) Observed {
 	from, before := s.time(period.from), s.time(period.to+1)
 	all := outage.Totals{Customers: s.history.CustomersServed(before)}
+	if closed := s.history.Closed; len(s.zones) == 0 && all.Customers == 0 && from.Before(s.history.ClosedBefore()) {
+		all.Customers = closed[len(closed)-1].Customers // It left the networks during the period.
+	}
 	planned, ordinary := all, all
 	outages := s.since(period.from)
 	outages = outages[:len(outages)-len(s.since(period.to+1))]

@@ -87,7 +87,7 @@ func (r *Report) SilenceWarning() string {
 		return ""
 	}
 	return fmt.Sprintf("The learned rates rest on silence: %.1f years with no message and no log count as fault-free. "+
-		"If the feed was not running then, set max_silence or a later observed_since.", r.SilentYears)
+		"If no feed was running then, set max_silence or a later observed_since; if a log covers that time, import it with --from and --to.", r.SilentYears)
 }
 
 // View is one figure for frequency and one for duration.

@@ -28,37 +28,31 @@ type bucket struct {
 	sum     *areaSum
 }
 
-// member is a feeder that is in a group now, or was in it last year, or both.
+// member is a feeder that is in a group this year, or was in it last year, or both.
 type member struct {
 	*Report
-	now, lastYear bool
+	thisYear, lastYear, departed bool
 }
 
 // Put sets a feeder's report, which must not be changed afterwards.
-func (t *Totals) Put(r *Report) { t.put(r, true) }
+func (t *Totals) Put(r *Report) { t.put(r, false) }
 
-// PutDeparted sets the report of a feeder that has left the networks. Only its last year counts, if that is closed.
-func (t *Totals) PutDeparted(r *Report) {
-	if r.ObservedLastYear.Closed {
-		t.put(r, false)
-	} else {
-		t.Remove(r.ID)
-	}
-}
+// PutDeparted sets the report of a feeder that has left the networks. Only what was observed of its closed periods counts.
+func (t *Totals) PutDeparted(r *Report) { t.put(r, true) }
 
-func (t *Totals) put(r *Report, now bool) {
+func (t *Totals) put(r *Report, departed bool) {
 	if t.reports == nil {
 		t.reports, t.areas = map[string]*Report{}, map[string]*group{}
 	}
 	t.Remove(r.ID)
 	t.reports[r.ID] = r
-	t.system.set(r.ID, &member{r, now, true})
+	t.system.set(r.ID, &member{r, true, true, departed})
 	for _, id := range []string{r.Area, r.AreaLastYear} {
 		if id != "" {
 			if t.areas[id] == nil {
 				t.areas[id] = &group{}
 			}
-			t.areas[id].set(r.ID, &member{r, now && id == r.Area, id == r.AreaLastYear})
+			t.areas[id].set(r.ID, &member{r, id == r.Area, id == r.AreaLastYear, departed})
 		}
 	}
 }
