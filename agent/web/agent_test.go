@@ -240,6 +240,7 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 	a.addNetwork(a.readNetwork(testenv.Case("rbts-bus2-e.csv")), 0,
 		position("F1", "DS-S4a", 30*time.Hour, event.Open), position("F1", "TIE1", 29*time.Hour, event.Closed), position("F1", "CB1", time.Hour, event.Unknown))
 	a.addNetwork(a.list(), 0, trip("Listed", "REC", 40*day, time.Hour)...)
+	a.addNetwork(a.mapped(), 0)
 	a.addTransformer("No samples", event.Event{Kind: event.Maintenance, Time: testNow.Add(-day), ResetsGases: true})
 	a.addTransformer("Old", sample(400*day, 20))
 	a.snap.UnknownFeeders = []snapshot.UnknownFeeder{{ID: "<i>Tuban</i>", Events: 3, Latest: testNow}}
@@ -251,6 +252,20 @@ func (a *fakeAgent) addOddities() *fakeAgent {
 	}
 	a.health.Messages.Rejected, a.health.MaxSilence = 3, time.Hour
 	return a
+}
+
+// mapped returns a network with coordinates and one feeder, Mapped.
+func (a *fakeAgent) mapped() *network.Network {
+	rows := netgen.Bushy("Mapped", 60)
+	places := map[string][2]float64{}
+	for i := range rows {
+		r := &rows[i]
+		if from := places[r.From]; r.To != "" {
+			places[r.To] = [2]float64{from[0] + 150, from[1] + float64(i%5-2)*90}
+			r.ToX, r.ToY = new(500_000+places[r.To][0]), new(9_000_000+places[r.To][1])
+		}
+	}
+	return netgen.Must(rows)
 }
 
 // list returns a feeder list with one feeder, Listed.

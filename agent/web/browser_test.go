@@ -50,7 +50,7 @@ func TestEveryPageOpensCleanlyOnAPhoneADesktopAndAWall(t *testing.T) {
 		"trouble": trouble, "trouble-feeds": trouble + "/feeds",
 		"feeder-200": big + "/feeder?id=Medium", "feeder-huge": big + "/feeder?id=Huge", "feeder-chain": big + "/feeder?id=Chain",
 		"outages": grid + "/outages", "odd-outages": odd + "/outages", "odd-areas": odd + "/areas", "odd-area": odd + "/" + link("feeders", "area", oddIDs[5]),
-		"feeder-listed": odd + "/feeder?id=Listed", "fleet-overview": fleet, "fleet-outages": fleet + "/outages?page=70", "fleet-areas": fleet + "/areas",
+		"feeder-mapped": odd + "/feeder?id=Mapped", "feeder-listed": odd + "/feeder?id=Listed", "fleet-overview": fleet, "fleet-outages": fleet + "/outages?page=70", "fleet-areas": fleet + "/areas",
 		"fleet": fleet + "/feeders?page=53", "empty": newAgent(t).serve().URL, "starting": starting.serve().URL,
 	} {
 		b.Open(url)

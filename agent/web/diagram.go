@@ -3,12 +3,11 @@ package web
 import (
 	"fmt"
 	"html/template"
-	"math"
 
 	"gridrel/agent/snapshot"
 	"gridrel/agent/web/internal/oneline"
+	"gridrel/internal/output/feedermap"
 	"gridrel/model/cutset"
-	"gridrel/model/network"
 	"gridrel/model/outage"
 	"gridrel/model/rnea"
 )
@@ -18,7 +17,9 @@ const maxLabelled = 5
 
 // diagram is the one-line diagram's part of a feeder's page.
 type diagram struct {
-	SVG, Legend        template.HTML
+	SVG, Legend template.HTML
+	// Map is the drawing to scale, or empty where the table has no coordinates.
+	Map                template.HTML
 	Simplified, Meshed bool
 	// From names the device at which it starts, and Up leads one device back. Both are empty for the whole feeder.
 	From, Up string
@@ -39,7 +40,7 @@ func drawDiagram(detail *snapshot.FeederDetail, top []contributor, from string) 
 	for _, c := range top[:min(len(top), maxLabelled)] {
 		d.Top = append(d.Top, oneline.Contributor{Element: c.element, Note: percent(c.share)})
 	}
-	out := &diagram{Meshed: f.Meshed}
+	out := &diagram{Meshed: f.Meshed, Map: feedermap.Draw(detail.Network, f, hours)}
 	if from != "" {
 		root, ok := f.Find(from)
 		if !ok {
@@ -82,39 +83,15 @@ func deviceStates(detail *snapshot.FeederDetail) map[string]oneline.State {
 // hoursWithoutSupply returns the yearly unavailability at each element, or NaN where there is none.
 func hoursWithoutSupply(detail *snapshot.FeederDetail) ([]float64, error) {
 	f := detail.Learned
-	hours := make([]float64, len(f.Elements))
-	for i := range hours {
-		hours[i] = math.NaN()
-	}
-	if f.Meshed {
-		points, err := meshedLoadPoints(detail.Network, f)
-		for _, point := range points {
-			hours[point.Element] = point.UnavailabilityH
+	if !f.Meshed {
+		assessed, err := rnea.AssessFeeder(f)
+		if err != nil {
+			return nil, err
 		}
-		return hours, err
+		return feedermap.Hours(f, &assessed), nil
 	}
-	assessed, err := rnea.AssessFeeder(f)
-	if err != nil {
-		return nil, err
-	}
-	// On a radial feeder every place in a section fares alike, so its device holds the figure for all.
-	head := func(element int32) int32 { return f.Sections[f.Elements[element].Section].Device }
-	for _, equivalent := range assessed.Equivalents {
-		if device, ok := f.Find(equivalent.ID); ok {
-			hours[device] = equivalent.HeadUnavailabilityH
-		}
-	}
-	for _, point := range assessed.LoadPoints {
-		hours[head(point.Element)] = point.UnavailabilityH
-	}
-	for i := range hours {
-		hours[i] = hours[head(int32(i))]
-	}
-	return hours, nil
-}
-
-// meshedLoadPoints assesses f together with the feeders that it is joined to.
-func meshedLoadPoints(n *network.Network, f *network.Feeder) ([]rnea.LoadPoint, error) {
+	// A mesh is assessed together with the feeders that it is joined to.
+	n := detail.Network
 	for _, group := range n.Groups() {
 		for i, member := range group {
 			if member.ID != f.ID {
@@ -124,7 +101,7 @@ func meshedLoadPoints(n *network.Network, f *network.Feeder) ([]rnea.LoadPoint, 
 			if err != nil {
 				return nil, err
 			}
-			return assessed[i].LoadPoints, nil
+			return feedermap.Hours(f, &assessed[i]), nil
 		}
 	}
 	return nil, fmt.Errorf("feeder %s is not in its network", f.ID)

@@ -166,6 +166,14 @@ func TestTheDiagramNamesTheTopContributorsAtAnySize(t *testing.T) {
 	}
 }
 
+func TestOnlyAFeederWithCoordinatesIsDrawnToScale(t *testing.T) {
+	a := newAgent(t).addOddities()
+	wantInOrder(t, a.get("feeder?id=Mapped", 200), "One-line diagram", "Drawn to scale", "Feeder Mapped, to scale")
+	if strings.Contains(a.get("feeder?id=F1", 200), "Drawn to scale") {
+		t.Error("a feeder with no coordinates has a map")
+	}
+}
+
 func TestDiagramHoursAreThoseOfTheTextbook(t *testing.T) {
 	a := newAgent(t)
 	n := a.readNetwork(testenv.Case("textbook-3.csv"))

@@ -161,6 +161,7 @@ areas:
 feeders:
   - {id: Bancar, since: %s}
   - {id: Harbour, area: Coast}
+  - {id: Lighthouse, limits: {saifi: 3}}
   - {id: Orchard, area: Hills, limits: {saifi: %.2f}}
   - {id: Quarry, limits: {saifi: 5}}
   - {id: Ridge, limits: {saifi: 5}}
