@@ -209,6 +209,7 @@ func TestNoEditChangesAClosedPeriod(t *testing.T) {
 		"device removed": {strings.Replace(officeFeeders, "F,,R1,400\n", "", 1), "observed_since: 2025-01-01\n"},
 		"feeder added":   {officeFeeders + "H,North,,9000\n", "observed_since: 2025-01-01\n"},
 		"feeder removed": {strings.Replace(officeFeeders, "G,South,,3000\n", "", 1), "observed_since: 2025-01-01\n"},
+		"settings":       {officeFeeders, "timezone: Asia/Jakarta\nmax_silence: 1h\nrates: {include_planned: true}\nfeeders: [{id: G, since: 2026-01-01}]\n"},
 	} {
 		o.edit(edit[0], edit[1])
 		if diff := cmp.Diff(want, o.filed(), observedOnly); diff != "" {
@@ -326,6 +327,17 @@ func TestASecondImportCanAddTheFeedersThatHadNoOutage(t *testing.T) {
 	o.says(0, "watched for 1 more feeder", "import", log, "--all-feeders")
 	o.has("G", 0, 0)
 	o.says(1, "matches no feeder", "import", o.log("X,,2025-08-01 10:00,2025-08-01 11:00,no,,"))
+}
+
+// Format 1 kept no customers, and made a log with no devices name one.
+func TestALogThatWasImportedWithoutItsCustomersCountsOnce(t *testing.T) {
+	for _, device := range []string{"R1", ""} {
+		o := newOffice(t)
+		o.says(0, "1 stored", "import", o.log(marchRow))
+		row := strings.Replace(marchRow, "R1", device, 1)
+		o.says(0, "2 stored", "import", o.log(row+"80", row+"20"))
+		o.has("F", 0.1, 0.2)
+	}
 }
 
 func TestPGEGivesItsIndicesThroughTheJournal(t *testing.T) {
