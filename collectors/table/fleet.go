@@ -98,25 +98,30 @@ func (t *table) namedBySerial() bool {
 	return t.has(colTransformer) && mentions(t.bound[colTransformer].heading, serialHeadings)
 }
 
-// checkNamesAreUnique looks for a name such as "T1" that several substations, or several serial numbers, share.
+// checkNamesAreUnique refuses a name such as "T1" that several substations, serial numbers or other names share.
 func (t *table) checkNamesAreUnique() error {
-	if t.chosen(colNamePrefix) || t.has(colNamePrefix) || t.namedBySerial() {
+	if t.settled(colNamePrefix) || t.namedBySerial() {
 		return nil
 	}
-	for _, s := range slices.DeleteFunc(t.spares(), func(s spare) bool {
-		return mentions(s.heading, otherHeadings) || !mentions(s.heading, siteHeadings+","+serialHeadings)
-	}) {
+	// A column "Equipment" may only say "Transformer".
+	names := t.contentsOf(t.bound[colTransformer].index).values
+	generic := len(names) == 1 && compartmentWords[key(names[0])] == mainTank
+	for _, s := range t.spares() {
+		isSite := mentions(s.heading, siteHeadings) && !mentions(s.heading, otherHeadings)
+		isName := (generic || mentions(s.heading, unitHeadings)) && !t.chosen(colTransformer) && looksLikeUnits(s.heading, t.contentsOf(s.index))
+		if !isSite && !isName {
+			continue
+		}
 		unit, one, other := t.sharedName(s.index)
 		if unit == "" {
 			continue
 		}
-		text := fmt.Sprintf("%s: the transformer %s has both %s and %s under %s", t.name(), quote(unit), quote(one), quote(other), quote(s.heading))
-		if mentions(s.heading, serialHeadings) {
-			t.warnf("%s, and was read as one unit; record its replacement, or if they are two, give --column 'transformer=%s'", text, s.heading)
-			continue
+		remedy := fmt.Sprintf("name them by it with --column 'transformer=%s', or keep them as one with --column 'transformer=%s'", s.heading, t.bound[colTransformer].heading)
+		if isSite {
+			remedy = fmt.Sprintf("put it in front of each name with --column 'name_prefix=%s', or if the unit was moved, give --column name_prefix=", s.heading)
 		}
-		return fmt.Errorf("%s, so two units may share a name; put that in front of each name with --column 'name_prefix=%s', "+
-			"or if the unit was moved, give --column name_prefix=", text, s.heading)
+		return fmt.Errorf("%s: the transformer %s has both %s and %s under %s, so two units may share a name; %s",
+			t.name(), quote(unit), quote(one), quote(other), quote(s.heading), remedy)
 	}
 	return nil
 }

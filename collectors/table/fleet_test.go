@@ -86,7 +86,7 @@ func TestOtherColumnsAreNotTakenForUnits(t *testing.T) {
 	}
 }
 
-func TestOneNameAtTwoSubstations(t *testing.T) {
+func TestOneNameForTwoUnits(t *testing.T) {
 	text := withColumn("Substation,Trafo", "Waru,T1|Krian,T1|WARU,T1")
 	_, err := ReadHistory(writeTable(t, text), Options{})
 	wantError(t, err, `"T1" has both "Waru" and "Krian"`, "--column 'name_prefix=Substation'")
@@ -95,7 +95,12 @@ func TestOneNameAtTwoSubstations(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	wantWarnings(t, mustHistory(t, withColumn("Serial,Trafo", "A7,T1|B9,T1"), Options{}).Warnings, "record its replacement")
+	for heading, values := range map[string]string{"Serial": "A7,T1|B9,T1", "KKS": "10BAT01,Transformer|20BAT01,Transformer"} {
+		text = withColumn(heading+",Equipment", values)
+		_, err = ReadHistory(writeTable(t, text), Options{})
+		wantError(t, err, "--column 'transformer="+heading+"'", "--column 'transformer=Equipment'")
+		mustHistory(t, text, Options{Columns: map[string]string{"transformer": "Equipment"}})
+	}
 }
 
 func TestGivenIDNamesAUnitWithOneSerial(t *testing.T) {

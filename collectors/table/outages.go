@@ -9,12 +9,21 @@ import (
 	"gridrel/model/event"
 )
 
-// vetLog finds a column of planned and unplanned under any heading, and warns of a log that can only tell of whole feeders.
+// vetLog finds a column of planned and unplanned under any heading, and warns if no column gives the customers.
 func (t *table) vetLog() {
 	t.adopt(colPlanned, func(c contents) bool {
 		return c.count(func(text string) bool { return t.word(plannedWords, text) != "" }) == len(c.values)
 	})
-	if !t.settled(colDevice) && t.options.Device == "" && !t.settled(colAffected) {
+	if t.settled(colAffected) {
+		return
+	}
+	for _, s := range t.spares() {
+		if mentions(s.heading, "cust,consum,pelanggan,plg,client,usuario,abonado,ucs") {
+			t.warnf("%s: %s was not used; if it has the customers that each outage hit, give --column 'customers=%s'", t.place(t.row.Line), quote(s.heading), s.heading)
+			break
+		}
+	}
+	if !t.settled(colDevice) && t.options.Device == "" {
 		t.warnf("%s: there is no column for the device or for the customers, so each outage counts for its whole feeder; "+
 			"name one with --column 'customers=HEADING' or --column 'device=HEADING'", t.place(t.row.Line))
 	}
@@ -40,10 +49,9 @@ func (f *file) outages() ([]event.Event, error) {
 		return nil, err
 	}
 	f.unifyAssets(events)
-	coverage, err := f.coverage(events)
-	events = append(events, coverage...)
 	f.warnEach(Respell(f.options.Networks, events, nil))
-	return f.coverUnnamed(events), err
+	coverage, err := f.coverage(events)
+	return append(events, coverage...), err
 }
 
 // earlierRows finds the rows of a log that a later one may repeat: by its id, or else by its device and start.
@@ -238,7 +246,7 @@ func numberDateOnly(events []event.Event) {
 	}
 }
 
-// coverage says, for each feeder that the log names, for how long the log is taken to be complete.
+// coverage says, for each feeder that the log names or Options.AllFeeders adds, for how long the log is taken to be complete.
 func (f *file) coverage(outages []event.Event) ([]event.Event, error) {
 	o := f.options
 	var first, last time.Time
@@ -265,7 +273,16 @@ func (f *file) coverage(outages []event.Event) ([]event.Event, error) {
 		}
 	}
 	if len(feeders) == 0 && o.ID != "" {
-		feeders = []string{o.ID}
+		given := []event.Event{{Kind: event.Coverage, Asset: o.ID}}
+		f.warnEach(Respell(o.Networks, given, nil))
+		named[given[0].Asset], feeders = true, []string{given[0].Asset}
+	}
+	for _, n := range o.Networks {
+		for _, feeder := range n.Feeders {
+			if o.AllFeeders && !named[feeder.ID] {
+				feeders = append(feeders, feeder.ID)
+			}
+		}
 	}
 	if outside > 0 {
 		f.warnf("%s: outages outside --from and --to: %d; they are kept, but the time around them does not count as watched", f.path, outside)
@@ -287,23 +304,4 @@ func (f *file) coverage(outages []event.Event) ([]event.Event, error) {
 		events[i] = event.Event{Kind: event.Coverage, Asset: feeder, Time: from, Until: to}
 	}
 	return events, nil
-}
-
-// coverUnnamed extends a log's span, which ends its events, to the feeders that it never names.
-func (f *file) coverUnnamed(events []event.Event) []event.Event {
-	if !f.options.AllFeeders || len(events) == 0 || events[len(events)-1].Kind != event.Coverage {
-		return events
-	}
-	span, named := events[len(events)-1], map[string]bool{}
-	for i := range events {
-		named[events[i].Asset] = true
-	}
-	for _, n := range f.options.Networks {
-		for _, feeder := range n.Feeders {
-			if span.Asset = feeder.ID; !named[feeder.ID] {
-				events = append(events, span)
-			}
-		}
-	}
-	return events
 }

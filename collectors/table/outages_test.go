@@ -106,8 +106,8 @@ MERAK,,2025-01-05 10:00,2025-01-05 11:00,10,36000
 }
 
 func TestLogWithNeitherDeviceNorCustomers(t *testing.T) {
-	const text = "Penyulang,Jam Padam,Terdampak\nF,2024-01-31 10:00,12\n"
-	wantWarnings(t, mustHistory(t, text, Options{}).Warnings, "each outage counts for its whole feeder", "--column 'customers=HEADING'")
+	const text = "Penyulang,Jam Padam,Plg Kena\nF,2024-01-31 10:00,12\n"
+	wantWarnings(t, mustHistory(t, text, Options{}).Warnings, "each outage counts for its whole feeder", "--column 'customers=Plg Kena'")
 	wantEvents(t, mustHistory(t, text, Options{Device: "PMT"}).Events, "F PMT 2024-01-31 10:00:00")
 	_, err := ReadHistory(writeTable(t, "date,Wasserstoff\n2024-01-31,5\n"), Options{ID: "T1"})
 	wantError(t, err, "needs a column")
@@ -124,6 +124,9 @@ func TestAllFeeders(t *testing.T) {
 	const span = " 2025-01-01 10:00:00 to 2025-01-01 11:00:00"
 	h := mustHistory(t, "feeder,start,end,customers\nNURI,2025-01-01 10:00,2025-01-01 11:00,5\n", o)
 	wantEvents(t, h.Events, "Nuri"+span+" n=5", "Nuri"+span+" covered", "Merak"+span+" covered", "Elang"+span+" covered")
+
+	o.From, o.To = h.Events[0].Time, h.Events[0].Until
+	wantEvents(t, mustHistory(t, "feeder,start\n", o).Events, "Merak"+span+" covered", "Nuri"+span+" covered", "Elang"+span+" covered")
 }
 
 func TestRealWorkbookOfOutages(t *testing.T) {
