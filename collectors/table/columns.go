@@ -132,7 +132,8 @@ var (
 	colCause = &column{"cause", words, nil, "outage cause,reason,penyebab,penyebab gangguan,sebab,causa,motivo," +
 		"cause description,cause category,cause code,penyebab padam,causa de la interrupcion,causa da interrupcao,fato gerador,dsc fato gerador interrupcao"}
 
-	colOutageID = &column{"id", words, nil, "outage id,outage no,outage number,event id,event no,event number,incident id,incident no,incident number,incident,interruption id,ticket,ticket no,ticket id," +
+	colUnplanned = &column{"unplanned", words, nil, "is unplanned,unscheduled,forced,tidak terencana,no programada,nao programada"}
+	colOutageID  = &column{"id", words, nil, "outage id,outage no,outage number,event id,event no,event number,incident id,incident no,incident number,incident,interruption id,ticket,ticket no,ticket id," +
 		"id gangguan,no gangguan,nomor gangguan,no laporan,no tiket,id interrupcion,id evento,numero de incidencia,incidencia,folio,id interrupcao,numero da ocorrencia,id ocorrencia,num ordem interrupcao"}
 	// colAffected puts the plain words last: beside "Customers affected", "Customers" is the feeder's total.
 	colAffected = &column{"customers", numbers, countUnits, "customers affected,affected customers,customers interrupted,customers out,customers impacted,number of customers affected,no of customers affected," +
@@ -147,7 +148,7 @@ var (
 	outageSchema = newSchema(schema{
 		what: "an outage log",
 		columns: []*column{colFeeder, colDevice, colStart, colStartDate, colEnd, colEndDate, colDuration, colPlanned, colCause,
-			colOutageID, colAffected, colCustomerMinutes, colCustomerHours},
+			colUnplanned, colOutageID, colAffected, colCustomerMinutes, colCustomerHours},
 		// With --id, a column of dates alone must not make an outage log of any table.
 		needs:  [][]*column{{colFeeder}, {colStart, colStartDate}, {colDevice, colFeeder, colEnd, colEndDate, colDuration, colAffected}},
 		series: true,

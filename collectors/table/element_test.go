@@ -155,9 +155,31 @@ Total;;;;4.250;;;
 	wantText(t, strings.Join(got, ""), "Merak true Utara 1250 12.5 2000 2024-01-31T00:00:00+07:00\nNuri true Utara 3000 0 0 2020-01-01T00:00:00+07:00\n")
 }
 
+func TestSubtotalsAreNoFeeders(t *testing.T) {
+	n, warnings := mustNetwork(t, writeTable(t, `Area,Penyulang,Pelanggan
+,Total UP3,"6,000"
+U,A,"1,000"
+U,B,"2,000"
+U,Subtotal U,"3,000"
+S,C,"3,000"
+S,Jumlah S,"3,000"
+S,Total Refinery,"7,000"
+`), Options{})
+	var got []string
+	for _, f := range n.Feeders {
+		got = append(got, fmt.Sprint(f.ID, " ", f.Customers))
+	}
+	if want := "A 1000, B 2000, C 3000, Total Refinery 7000"; strings.Join(got, ", ") != want {
+		t.Errorf("got %q, want %s", got, want)
+	}
+	wantWarnings(t, warnings, `row 5: "Subtotal U" adds up other rows`, `row 8: "Total Refinery" was read as a feeder`)
+}
+
 func TestMisspeltNetworkIsNotTakenForAFeederList(t *testing.T) {
 	_, _, err := ReadNetwork(writeTable(t, strings.Replace(cleanNetwork, "type", "tpye", 1)), Options{}, network.Options{})
 	wantError(t, err, "a network needs a column for type")
+	_, _, err = ReadNetwork(writeTable(t, "feeder,Residential\nA,5\n"), Options{}, network.Options{})
+	wantError(t, err, "a feeder list needs a column for customers")
 }
 
 func TestCustomersInThousands(t *testing.T) {

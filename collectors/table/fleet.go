@@ -6,6 +6,9 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"time"
+
+	"gridrel/model/event"
 )
 
 // Words in a heading that tell what its column is.
@@ -45,6 +48,10 @@ func (t *table) vetUnits() error {
 	if suspect == nil {
 		return nil
 	}
+	return t.errUnnamed(*suspect, names)
+}
+
+func (t *table) errUnnamed(suspect spare, names contents) error {
 	return fmt.Errorf("%s: no column names the transformer, but %s has %s, which look like the names of units; "+
 		"use them with --column 'transformer=%s', or if all rows are of one unit, name it with --id NAME",
 		t.place(t.row.Line), quote(suspect.heading), names.examples(), suspect.heading)
@@ -57,14 +64,41 @@ func (t *table) doubtLooseHeading() {
 		return
 	}
 	c := t.contentsOf(b.index)
-	numbersRows := len(c.values) > 1 && len(c.values) == c.filled
-	for i, text := range c.values {
-		numbersRows = numbersRows && text == strconv.Itoa(i+1)
-	}
-	if numbersRows || len(c.values) == 1 && t.options.ID != "" {
+	if c.numbersRows() || len(c.values) == 1 && t.options.ID != "" {
 		delete(t.bound, colTransformer)
 	}
 }
+
+// numbersRows reports whether a column holds 1, 2, 3 and so on.
+func (c contents) numbersRows() bool {
+	for i, text := range c.values {
+		if text != strconv.Itoa(i+1) {
+			return false
+		}
+	}
+	return len(c.values) > 1 && len(c.values) == c.filled
+}
+
+// checkSurvey refuses samples with a number each that follow each other too closely for one unit's routine sampling.
+// They are likelier one round of a fleet. Monitors are faster still, but give the time of day.
+func (t *table) checkSurvey(samples []event.Event) error {
+	const routine = 14 * 24 * time.Hour
+	if t.settled(colTransformer) || t.options.ID != "" || len(samples) < 2 || !samples[0].DateOnly {
+		return nil
+	}
+	byTime := func(a, b event.Event) int { return a.Time.Compare(b.Time) }
+	if slices.MaxFunc(samples, byTime).Time.Sub(slices.MinFunc(samples, byTime).Time)/time.Duration(len(samples)-1) > routine {
+		return nil
+	}
+	for _, s := range t.spares() {
+		if c := t.contentsOf(s.index); numberHeadings[key(s.heading)] && len(c.values) > 1 && !c.numbersRows() {
+			return t.errUnnamed(s, c)
+		}
+	}
+	return nil
+}
+
+var numberHeadings = wordSet("id,no,nr,nro,num,number,nomor,numero,code,kode,codigo,ref")
 
 func looksLikeUnits(heading string, c contents) bool {
 	const longestName = 60
@@ -84,8 +118,8 @@ func looksLikeUnits(heading string, c contents) bool {
 		return mentions(heading, "sample,sampel,muestr,amostra") && mentions(heading, unitHeadings+",id,"+siteHeadings) && names > 1 && c.filled > len(c.values)
 	case mentions(heading, unitHeadings) && !brackets.MatchString(heading):
 		return whole+names > 1
-	case key(heading) == "id" || key(heading) == "no":
-		return c.filled > len(c.values) // If none comes again, they number the samples.
+	case numberHeadings[key(heading)] && (whole > 0 || key(heading) == "id"):
+		return c.filled > len(c.values) // If none comes again, they may number the samples.
 	case names*2 >= len(c.values):
 		return true
 	}

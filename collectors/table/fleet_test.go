@@ -59,7 +59,7 @@ func withColumn(heading, values string) string {
 func TestUnknownColumnOfUnitsIsRefused(t *testing.T) {
 	for heading, values := range map[string]string{
 		"Betriebsmittel": "North 1|North 2|North 1", "KKS": "10BAT01|20BAT01", "Objekt": "400123|400977|400123|400977",
-		"Trafo ke": "1|2", "S/N": "1|2|3", "SerienNr": "17|18", "ID": "7|8|7", "Sample name": "TR-1|TR-2|TR-1", "Gardu Induk": "Waru||Krian|",
+		"Trafo ke": "1|2", "S/N": "1|2|3", "Nr": "7001|7002", "SerienNr": "17|18", "ID": "7|8|7", "Sample name": "TR-1|TR-2|TR-1", "Gardu Induk": "Waru||Krian|",
 	} {
 		t.Run(heading, func(t *testing.T) {
 			text := withColumn(heading, values)
@@ -77,13 +77,14 @@ func TestUnknownColumnOfUnitsIsRefused(t *testing.T) {
 
 func TestOtherColumnsAreNotTakenForUnits(t *testing.T) {
 	for heading, values := range map[string]string{
-		"Remarks": "ok|resample", "Sampled by": "Ana|Budi", "No": "1|2|3", "ID": "S-1|S-2", "TDCG": "1200|1200|1300|1300", "BDV": "55|60|55|60",
+		"Remarks": "ok|resample", "Sampled by": "Ana|Budi", "No": "1|2|3", "TDCG": "1200|1200|1300|1300", "BDV": "55|60|55|60",
 		"Acidity": "0.01|<0.01|n/a", "Betriebsmittel": "North 1|North 1", "Received": "2024-02-01|2024-02-02", "Oil temp": "55 C|60 C", "Degassed": "yes|no",
 	} {
 		if h, err := ReadHistory(writeTable(t, withColumn(heading, values)), Options{}); err != nil || unitsOf(h.Events) != "T1" {
 			t.Errorf("%s: %s, %v", heading, unitsOf(h.Events), err)
 		}
 	}
+	mustHistory(t, "id,date,h2\nS-17,2023-01-31,5\nS-94,2024-01-31,5\n", Options{})
 }
 
 func TestOneNameForTwoUnits(t *testing.T) {
@@ -114,6 +115,7 @@ func TestPhasesAndCompartments(t *testing.T) {
 	for text, want := range map[string]string{
 		withColumn("Compartimiento", "Cuba principal|Conmutador|Selector"): "T1, T1 (tap changer), T1 (tap selector)",
 		withColumn("Tank", "Main tank bottom||LTC bottom|Bushing top"):     "T1, T1 (tap changer), T1 (Bushing top)",
+		withColumn("Origen", "Cuba|Conmutador"):                            "T1, T1 (tap changer)",
 		withColumn("apprtype", "TRN|LTC"):                                  "T1, T1 (tap changer)",
 		withColumn("Sample point", "Top|Bottom"):                           "T1",
 		withColumn("Fasa,Tank", "R,|s,|RST,|T,OLTC"):                       "T1 R, T1 S, T1, T1 (tap changer T)",

@@ -102,8 +102,11 @@ func (f *file) gases() ([]event.Event, error) {
 			events = append(events, e)
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	f.unifyAssets(events)
-	return events, err
+	return events, f.tables[0].checkSurvey(events)
 }
 
 // isOtherPart reports whether the row has nothing for this table's part. A monitor measures one part at a time.

@@ -23,8 +23,36 @@ func (f *file) feederList(build network.Options) (*network.Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	rows = f.dropSubtotals(rows)
 	f.unifyList(rows)
 	return network.BuildList(rows, build)
+}
+
+// dropSubtotals leaves out a row such as "Total North" whose customers are those of the feeders just above or below it.
+func (f *file) dropSubtotals(rows []network.ListRow) []network.ListRow {
+	isTotal := func(r network.ListRow) bool {
+		return r.Device == "" && r.Customers != nil && mentions(r.Feeder, "total,subtotal,sum,jumlah,jml,suma,soma")
+	}
+	// sums has the customers of the feeders before each row, and reached every such figure.
+	sums, reached := make([]int, len(rows)+1), map[int]bool{0: true}
+	for i, r := range rows {
+		if sums[i+1] = sums[i]; r.Device == "" && r.Customers != nil && !isTotal(r) {
+			sums[i+1] += *r.Customers
+			reached[sums[i+1]] = true
+		}
+	}
+	kept := rows[:0]
+	for i, r := range rows {
+		if isTotal(r) {
+			if reached[sums[i]-*r.Customers] || reached[sums[i]+*r.Customers] {
+				f.warnf("%s: row %d: %s adds up other rows, and was skipped", r.File, r.Line, quote(r.Feeder))
+				continue
+			}
+			f.warnf("%s: row %d: %s was read as a feeder, as it is not the sum of other rows; remove it if it is a total", r.File, r.Line, quote(r.Feeder))
+		}
+		kept = append(kept, r)
+	}
+	return kept
 }
 
 // since reads the day on which a feeder entered service. A year alone is its first day.

@@ -291,12 +291,13 @@ func (r *record) mark(c *column, n numeral) decimalMark {
 }
 
 // countsInThousands reports whether a column of counts writes 1250 as 1.250 or 1,250. It does if none of its numbers
-// plainly has decimals, and not all end in .000 as a fixed number of decimals would have them.
+// plainly has decimals, unless all end in .000 with the decimal mark that goes with the delimiter.
 func (t *table) countsInThousands(c *column) bool {
 	grouped, known := t.numbers.thousands[c]
 	if known {
 		return grouped
 	}
+	usualSeparator := map[byte]string{',': ",", ';': "."}[t.sheet.Delimiter]
 	for row := range t.data() {
 		cell := cellAt(row.Cells, t.bound[c].index)
 		n := scanNumber(cell.Text)
@@ -305,7 +306,7 @@ func (t *table) countsInThousands(c *column) bool {
 			break
 		}
 		smaller := min(math.Abs(n.withPoint), math.Abs(n.withComma))
-		grouped = grouped || n.marks != 0 && !cell.Typed && (!n.ambiguous() || smaller != math.Trunc(smaller))
+		grouped = grouped || n.marks != 0 && !cell.Typed && (!n.ambiguous() || smaller != math.Trunc(smaller) || strings.ContainsAny(cell.Text, usualSeparator))
 	}
 	if t.numbers.thousands == nil {
 		t.numbers.thousands = map[*column]bool{}

@@ -9,20 +9,27 @@ import (
 	"gridrel/model/event"
 )
 
-// vetLog finds a column of planned and unplanned under any heading, and warns if no column gives the customers.
+// vetLog finds a column of planned and unplanned under any heading, and warns if no column gives the end or the customers.
 func (t *table) vetLog() {
 	t.adopt(colPlanned, func(c contents) bool {
 		return c.count(func(text string) bool { return t.word(plannedWords, text) != "" }) == len(c.values)
 	})
+	t.plannedByCause = !t.settled(colPlanned)
+	if !t.settled(colEnd) && !t.settled(colEndDate) && !t.settled(colDuration) {
+		t.suggest(colEnd, "the end of each outage", func(s spare) bool {
+			c := t.contentsOf(s.index)
+			return c.count(func(text string) bool {
+				m, ok := scanMoment(text)
+				return ok && m.hasClock && strings.Contains(text, ":")
+			})*2 > len(c.values)
+		})
+	}
 	if t.settled(colAffected) {
 		return
 	}
-	for _, s := range t.spares() {
-		if mentions(s.heading, "cust,consum,pelanggan,plg,client,usuario,abonado,ucs") {
-			t.warnf("%s: %s was not used; if it has the customers that each outage hit, give --column 'customers=%s'", t.place(t.row.Line), quote(s.heading), s.heading)
-			break
-		}
-	}
+	t.suggest(colAffected, "the customers that each outage hit", func(s spare) bool {
+		return mentions(s.heading, "cust,consum,pelanggan,plg,client,usuario,abonado,ucs")
+	})
 	if !t.settled(colDevice) && t.options.Device == "" {
 		t.warnf("%s: there is no column for the device or for the customers, so each outage counts for its whole feeder; "+
 			"name one with --column 'customers=HEADING' or --column 'device=HEADING'", t.place(t.row.Line))
@@ -84,8 +91,7 @@ func (rows earlierRows) compare(r *record, e *event.Event, events []event.Event)
 		if old.Time.Sub(e.Time).Abs() > idReuse {
 			continue
 		}
-		sameTimes := old.Time.Equal(e.Time) && old.Until.Equal(e.Until)
-		if old.Device == e.Device && (old.Customers == e.Customers || sameTimes) {
+		if old.Device == e.Device && old.Customers == e.Customers {
 			r.warnOnce("repeat", "repeats the outage of row %d, so it counts once, as the later row has it; if they are two, give each its own id", row.line)
 			e.Ref = old.Ref
 			return
@@ -93,7 +99,7 @@ func (rows earlierRows) compare(r *record, e *event.Event, events []event.Event)
 		steps++
 	}
 	if steps > 0 {
-		r.warnOnce("steps", "%s is also in an earlier row, with another device or other customers and times; each row counts", r.describeCell(colOutageID))
+		r.warnOnce("steps", "%s is also in an earlier row, with another device or other customers; each row counts", r.describeCell(colOutageID))
 		e.Ref = fmt.Sprintf("%s#%d", e.Ref, steps+1)
 	}
 	rows[k] = append(rows[k], earlierRow{r.Line, len(events)})
@@ -138,7 +144,14 @@ func (r *record) outage() (event.Event, bool) {
 
 func (r *record) planned() bool {
 	text := r.value(colPlanned)
-	if text == "" {
+	switch {
+	case text != "":
+	case r.has(colUnplanned):
+		isUnplanned, ok := r.flag(colUnplanned)
+		return ok && !isUnplanned
+	case r.plannedByCause:
+		return r.causeIsPlanned()
+	default:
 		return false
 	}
 	ours := cmp.Or(r.given(yesOrNo, text), r.word(plannedWords, text), r.word(yesOrNo, strings.TrimSuffix(text, ".0")))
@@ -146,6 +159,20 @@ func (r *record) planned() bool {
 		r.failCell(colPlanned, "is not yes or no; %s", wordHint(text, planned, unplanned))
 	}
 	return ours == planned || ours == yes
+}
+
+// causeIsPlanned serves a log that only says so in the cause. Maintenance may also be forced, so that word only gets a warning.
+func (r *record) causeIsPlanned() bool {
+	text := r.cell(colCause).Text
+	if text == "" || r.word(plannedWords, text) != planned {
+		return false
+	}
+	if r.given(plannedWords, text) == "" && !mentions(text, "plan,schedul,terencana,direncana,terjadwal,program,agend") {
+		r.warnOnce("cause "+text, "%s counts as unplanned, as the log has no column planned; --word %s changes that", r.describeCell(colCause), quote(text+"="+planned))
+		return false
+	}
+	r.warnOnce("cause "+text, "%s was read as a planned outage; --column planned= changes that", r.describeCell(colCause))
+	return true
 }
 
 // readCustomers sets the log's own figures. It reports false if the outage cannot be counted without one that is wrong.

@@ -67,7 +67,7 @@ func TestRowsThatShareAnID(t *testing.T) {
 A7,F,R1,2024-01-01,10:00,11:00,100
 A7,F,R1,2024-01-01,10:00,13:00,20
 A7,F,R2,2024-01-01,10:00,11:00,100
-A7,F,R1,2024-01-01,10:00,13:00,25
+A7,F,R1,2024-01-01,10:00,13:30,20
 A7,F,R1,2024-02-01,10:00,11:00,5
 `, Options{})
 	var ids []string
@@ -84,6 +84,40 @@ func TestPlannedUnderAnyHeading(t *testing.T) {
 	h := mustHistory(t, "feeder,device,start,Natureza\nF,R,2024-01-01 10:00,Programada\nF,R,2024-01-02 10:00,Acidental\n", Options{})
 	wantEvents(t, outagesOf(h), "F R 2024-01-01 10:00:00 planned", "F R 2024-01-02 10:00:00")
 	wantWarnings(t, h.Warnings, `"Natureza" has "Programada", "Acidental", so it was read as the column planned`)
+}
+
+func TestPlannedSaidInOtherWays(t *testing.T) {
+	isPlanned := func(h History) (all []bool) {
+		for _, e := range outagesOf(h) {
+			all = append(all, e.Planned)
+		}
+		return all
+	}
+	log := func(heading string, cells ...string) string {
+		text := "feeder,device,start," + heading + "\n"
+		for _, cell := range cells {
+			text += "F,R,2024-01-01," + cell + "\n"
+		}
+		return text
+	}
+	causes := log("cause", "Planned Outage", "Tree", "Maintenance")
+	h := mustHistory(t, causes, Options{})
+	wantWarnings(t, h.Warnings, `row 2: cause "Planned Outage" was read as a planned outage`, `--word "Maintenance=planned"`)
+	for name, c := range map[string][2][]bool{
+		"cause":    {isPlanned(h), {true, false, false}},
+		"--word":   {isPlanned(mustHistory(t, causes, Options{Words: map[string]string{"Maintenance": "planned"}})), {true, false, true}},
+		"--column": {isPlanned(mustHistory(t, causes, Options{Columns: map[string]string{"planned": ""}})), {false, false, false}},
+		"inverted": {isPlanned(mustHistory(t, log("Forced", "no", "yes", ""), Options{})), {true, false, false}},
+	} {
+		if !slices.Equal(c[0], c[1]) {
+			t.Errorf("%s: got %v, want %v", name, c[0], c[1])
+		}
+	}
+}
+
+func TestUnknownHeadingOfTheEnd(t *testing.T) {
+	h := mustHistory(t, "feeder,device,start,Normalisasi\nF,R,2024-01-01 10:00,11:00\n", Options{})
+	wantWarnings(t, h.Warnings, "--column 'end=Normalisasi'")
 }
 
 func TestDoubtfulCustomersAreNamedByRow(t *testing.T) {

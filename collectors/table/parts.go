@@ -134,13 +134,17 @@ func (t *table) eachPart() []*table {
 
 // vetParts finds a column that tells tap changers from main tanks under any heading, such as "Sample point" or "Type".
 func (t *table) vetParts() {
-	t.adopt(colCompartment, func(c contents) bool {
+	hasTapChanger := func(c contents) bool {
 		return c.count(func(text string) bool {
 			ours, exact := compartmentWords.within(text)
 			ours = cmp.Or(t.given(compartmentWords, text), ours)
 			return exact && (ours == tapChanger || ours == tapSelector)
 		}) > 0
-	})
+	}
+	if t.has(colSource) && hasTapChanger(t.contentsOf(t.bound[colSource].index)) {
+		delete(t.bound, colSource)
+	}
+	t.adopt(colCompartment, hasTapChanger)
 }
 
 // transformer returns the name of the row's unit, with its phase and compartment.

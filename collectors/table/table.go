@@ -33,6 +33,8 @@ type table struct {
 	ordered  []*binding
 	unheaded []int
 
+	// plannedByCause marks a log in which only the cause can say that an outage was planned.
+	plannedByCause bool
 	// surveyed has what some columns hold, by their index.
 	surveyed map[int]*contents
 
@@ -65,7 +67,7 @@ func (f *file) newTable(sheet grid.Sheet, schemas []*schema) *table {
 			continue // A network table with one heading misspelt also has feeders and customers.
 		}
 		for _, t := range candidates {
-			if t.beats(&best.headings) {
+			if t.beats(&best.headings) || s == listSchema && t.has(colFeeder) && !best.has(colFrom) && !best.has(colTo) {
 				best = t
 			}
 		}

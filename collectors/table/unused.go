@@ -137,6 +137,15 @@ func (t *table) adopt(c *column, fits func(contents) bool) {
 	}
 }
 
+// suggest names the flag that would bind c to the first spare column that may be it.
+func (t *table) suggest(c *column, meaning string, mayBe func(spare) bool) {
+	spares := t.spares()
+	if i := slices.IndexFunc(spares, mayBe); i >= 0 {
+		heading := spares[i].heading
+		t.warnf("%s: %s was not used; if it has %s, give --column '%s=%s'", t.place(t.row.Line), quote(heading), meaning, c.name, heading)
+	}
+}
+
 var camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 
 // mentions reports whether a heading has one of the words, alone or as the start of a longer one.
