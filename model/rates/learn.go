@@ -219,7 +219,7 @@ func (t *trip) teach() {
 	if s.in.Options.ExcludeMajorEvents && s.in.major(t.day) {
 		return
 	}
-	if t.watched && t.start >= s.poolWindow.from && len(s.learning) > 0 {
+	if t.watched && t.start >= s.poolWindow.from && (z == nil || z.canShare()) {
 		s.trips = append(s.trips, t)
 	}
 	switch {

@@ -44,11 +44,14 @@ func withDrift(shape, drift float64) float64 {
 	return shape * drift / (shape + drift + 1)
 }
 
+// canShare reports whether a zone can have a part of the feeder's rate: it learns, and its faults can interrupt somebody.
+func (z *zone) canShare() bool { return z.learns && (z.customers > 0 || z.design.Interruptions > 0) }
+
 // chooseLearning lists the zones that learn, and gives each its share of them.
 func (s *feederStudy) chooseLearning() {
 	var interruptions float64
 	for i := range s.zones {
-		if z := &s.zones[i]; z.learns && s.Network.Customers > 0 {
+		if z := &s.zones[i]; z.canShare() {
 			s.learning = append(s.learning, z)
 			if z.design.Interruptions > 0 && !s.Network.Meshed {
 				s.designRate += z.design.Rate

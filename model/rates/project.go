@@ -118,7 +118,7 @@ func (z *zone) project(ahead float64) amount {
 }
 
 // sharesRate reports whether a zone is forecast by the feeder's one rate.
-func (s *feederStudy) sharesRate(z *zone) bool { return s.rate != nil && z.learns }
+func (s *feederStudy) sharesRate(z *zone) bool { return s.rate != nil && z.canShare() }
 
 func (s *feederStudy) project(ahead float64) amount {
 	total, shared := s.unzonedOutages, stream{}
