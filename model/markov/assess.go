@@ -204,13 +204,19 @@ func (a *assessment) decide() {
 		m.Moves = r.Gases[*d.Gas].Moves
 	}
 	if !d.Due.IsZero() {
-		m.Due, m.DueInterval, m.Overdue = new(d.Due), new(d.DueInterval), !h.At.Before(d.Due)
+		m.Due, m.DueInterval = new(d.Due), new(d.DueInterval)
 	}
 	if d.Sampling != nil {
 		r.Sampling = new(Sampling(*d.Sampling))
 	}
-	if len(a.decay) > 0 {
-		now := a.decay.At(h.At)
+	r.age(h.At, a.decay)
+}
+
+// age sets the figures that move with time alone.
+func (r *Report) age(at time.Time, decay policy.Decay) {
+	r.Maintenance.Overdue = r.Maintenance.Due != nil && !at.Before(*r.Maintenance.Due)
+	if len(decay) > 0 {
+		now := decay.At(at)
 		r.ReliabilityNow, r.ReliabilityNowInterval = new(now.Estimate), &Interval{now.Low, now.High}
 	}
 }

@@ -199,6 +199,38 @@ func TestOrderRepeatsAndLaterEventsChangeNothing(t *testing.T) {
 	})
 }
 
+func TestAFitMovedOnEqualsANewAssessment(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		events, o := anyHistory(t), DefaultOptions()
+		o.Commissioned = rapid.SampledFrom([]int{0, 2015}).Draw(t, "commissioned")
+		at := epoch
+		if len(events) > 0 {
+			at = events[max(len(events)-1-rapid.IntRange(0, 2).Draw(t, "to come"), 0)].Time
+		}
+		fitted, err := Fit(rapid.SampledFrom([]string{"T", "T", "T LTC"}).Draw(t, "id"), events, at, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, hours := range []time.Duration{-1, 0, 1, 9, 17, 24 * 31, 24 * 364, 24 * 366, 24 * 731, 24 * 1100} {
+			later := at.Add(hours * time.Hour)
+			want, _ := Assess(fitted.Report().ID, events, later, o)
+			if got := fitted.At(later); got != nil && !cmp.Equal(&want, got) {
+				t.Fatalf("%d hours on: %s", hours, cmp.Diff(&want, got))
+			}
+		}
+	})
+}
+
+func TestALaboratorysFitLastsUntilItsSampleIsTooOld(t *testing.T) {
+	fitted, err := Fit("T", series(0, 100, dga.H2, 10, 10), day(100), DefaultOptions())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := fitted.At(day(1000)); r == nil || !r.Maintenance.Overdue || fitted.Report().Maintenance.Overdue || fitted.At(day(1200)) != nil {
+		t.Errorf("on day 1000: %+v", r)
+	}
+}
+
 func TestLaterCallsLeaveADetailAlone(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		describe := func(events []event.Event) (Detail, string) {

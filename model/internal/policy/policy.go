@@ -275,6 +275,9 @@ func (u *Unit) doubt(d *Decision) {
 	case !measured.IsZero() && u.At.After(since):
 		cause = "There has been no sample since " + date(measured)
 	default:
+		if !measured.IsZero() {
+			u.ChangesAt(since)
+		}
 		return
 	}
 	d.Reason, d.Urgency = lastKnown(cause, d), dga.Unknown

@@ -2,6 +2,7 @@ package smooth
 
 import (
 	"math"
+	"time"
 
 	"gridrel/model/dga"
 )
@@ -185,6 +186,8 @@ func dailyNoise(points []point) float64 {
 // settled returns the recent points without a monitor's running day, whose median may yet change.
 func (t *Track) settled() []point {
 	if t.Known() && t.Online() && t.dates[t.latest.sample] == dateOf(t.At) {
+		year, month, day := t.At.Date()
+		t.ChangesAt(time.Date(year, month, day+1, 0, 0, 0, 0, t.At.Location()))
 		return t.recent[:len(t.recent)-1]
 	}
 	return t.recent

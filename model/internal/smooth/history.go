@@ -61,6 +61,8 @@ func resize[T any](old []T, n int) []T { return slices.Grow(old[:0], n)[:n] }
 type History struct {
 	// At is that time. Its location sets the calendar days.
 	At time.Time
+	// Until is when the passing of time first changes something that was read from the history, or zero for never.
+	Until time.Time
 	Settings
 
 	// Received counts the samples since the unit was last replaced, with those of a failed sensor.
@@ -90,6 +92,11 @@ func New(events []event.Event, at time.Time, s Settings) (*History, error) {
 	h := histories.Get().(*History)
 	h.At, h.Settings, h.Notes = at, s, []string{}
 	events = h.redate(events)
+	for i := range events {
+		if t := events[i].Time; t.After(at) {
+			h.ChangesAt(t)
+		}
+	}
 	h.eventRoom = resize(h.eventRoom, len(events))
 	h.samples = merge(h.samples, sorted(h.eventRoom, events, func(e *event.Event) bool { return isSample(e) && !e.Time.After(at) }))
 	for i := range h.samples {
@@ -121,6 +128,13 @@ func New(events []event.Event, at time.Time, s Settings) (*History, error) {
 		h.Tracks[g] = newTrack(h, g, h.readings(g))
 	}
 	return h, nil
+}
+
+// ChangesAt brings Until forward to a time. Whatever compares a time with At must call it.
+func (h *History) ChangesAt(t time.Time) {
+	if h.Until.IsZero() || t.Before(h.Until) {
+		h.Until = t
+	}
 }
 
 // redate dates by their arrival the samples whose sender's clock had jumped, in a copy if there are any.

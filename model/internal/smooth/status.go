@@ -2,6 +2,7 @@ package smooth
 
 import (
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -29,6 +30,9 @@ func (h *History) Status(commissioned int) *dga.Status {
 		return nil
 	}
 	var age *int
+	if commissioned != 0 {
+		h.ChangesAt(time.Date(h.At.Year()+1, time.January, 1, 0, 0, 0, 0, h.At.Location()))
+	}
 	// A year before the last replacement is that of another unit.
 	if commissioned != 0 && commissioned <= h.At.Year() && commissioned >= h.Replaced.Year() {
 		age = new(h.At.Year() - commissioned)

@@ -225,8 +225,10 @@ func (t *Track) Series(add func(at time.Time, ppm float64)) {
 
 // Contradicted reports whether the last laboratory sample, if under a year old, was worse than the monitor now is.
 func (t *Track) Contradicted() bool {
-	for i := t.lastLab; t.Online() && i >= t.current() && dayOf(t.At)-t.days[i] < daysPerYear; i-- {
+	const year = time.Duration(daysPerYear*24) * time.Hour
+	for i := t.lastLab; t.Online() && i >= t.current() && t.At.Before(t.samples[i].Time.Add(year)); i-- {
 		if ppm, ok := t.samples[i].Gases.PPM(t.gas); ok && t.samples[i].Source == dga.Lab {
+			t.ChangesAt(t.samples[i].Time.Add(year))
 			return t.bounds.Condition(ppm) > t.Alarm()
 		}
 	}
