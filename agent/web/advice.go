@@ -15,13 +15,28 @@ type feederState struct{ *rates.Report }
 
 func (f feederState) Year() outlook { return outlook{f.Outlook()} }
 
-// Badge shows the year's status, but never in green while customers are out.
+// Badge shows the year's status, but not in green while customers are out, or where little is on record.
 func (f feederState) Badge() badge {
 	b := f.Year().Badge()
-	if b.Tone == chart.Good && f.CustomersOut > 0 {
+	switch {
+	case b.Tone != chart.Good:
+	case f.thinRecords() != "":
+		b.Tone = chart.Muted
+	case f.CustomersOut > 0:
 		b.Tone = chart.Ink
 	}
 	return b
+}
+
+// thinRecords says why a good status may only mean that outages were not reported, or nothing.
+func (f feederState) thinRecords() string {
+	switch {
+	case f.WatchedRatio < 0.5:
+		return "Records cover only " + percent(f.WatchedRatio) + " of the year so far."
+	case f.LastHeard == nil && f.Lifetime.Trips == 0:
+		return "No message and no outage has come from it yet."
+	}
+	return ""
 }
 
 // threatened reports whether a limit is passed, or well may be.
@@ -117,12 +132,10 @@ func (f feederState) Remark() string {
 	switch {
 	case f.Customers == 0:
 		return "It has no customers."
-	case f.WatchedRatio < 0.5:
-		return "Records cover only " + percent(f.WatchedRatio) + " of the year so far."
 	case f.TripsLeft != nil && *f.TripsLeft == 0:
 		return "One more trip of average size would pass a limit."
 	}
-	return ""
+	return f.thinRecords()
 }
 
 // TripsLeftText writes how many more trips fit under the limits.

@@ -17,8 +17,8 @@ import (
 // refreshNow does what returning to the tab does, which spares a test the wait for the timer.
 const refreshNow = `document.dispatchEvent(new Event("visibilitychange"))`
 
-// overflows is true if the page, or a card on it, is too narrow for what it holds.
-const overflows = `[document.documentElement, ...document.querySelectorAll(".card")].some(e => e.scrollWidth > e.clientWidth)`
+// overflows is true if the page, a card on it or a cell of a list is too narrow for what it holds.
+const overflows = `[document.documentElement, ...document.querySelectorAll(".card, .fleet td")].some(e => e.scrollWidth > e.clientWidth)`
 
 func inTrouble(a *fakeAgent) *fakeAgent {
 	a.health.RecomputeDue = testNow.Add(-time.Hour)
@@ -100,9 +100,9 @@ func TestAKioskFillsItsScreenAndNeverScrolls(t *testing.T) {
 			b.Screen(width, true)
 			b.Open(url + "/?kiosk")
 			b.Screenshot(fmt.Sprint("kiosk-", name, "-", width), "#health")
-			const fills = `(box => box.width > 0.95 * innerWidth && box.bottom > 0.75 * innerHeight && box.bottom <= innerHeight)(document.querySelector("#health").getBoundingClientRect())`
+			const fills = `(box => box.width > 0.95 * innerWidth && box.bottom > 0.9 * innerHeight && box.bottom <= innerHeight)(document.querySelector("#health").getBoundingClientRect())`
 			if b.Eval(fills) != "true" || b.Eval(overflows) == "true" || b.Eval(`document.querySelector("nav").checkVisibility()`) == "true" {
-				t.Errorf("the kiosk of %s does not suit a width of %d", name, width)
+				t.Errorf("the kiosk of %s does not suit a width of %d: it has the box %s", name, width, b.Eval(`JSON.stringify(document.body.getBoundingClientRect())`))
 			}
 		}
 	}

@@ -122,6 +122,16 @@ func (p *page) warningsCheck() check {
 	return newCheck("Data warnings", chart.Good, "none", "Nothing in the last 12 months looks doubtful")
 }
 
+// gasCheck counts the transformers whose samples cannot be trusted, or have stopped.
+func (p *page) gasCheck() check {
+	const name = "Gas samples"
+	units := p.transformers()
+	if n := countIf(units, transformerState.doubtful); n > 0 {
+		return newCheck(name, chart.Warn, "doubtful on "+plural(n, "transformer"), "A monitor has failed or has a wrong clock, or a sample is overdue")
+	}
+	return newCheck(name, chart.Good, "up to date", "No monitor has failed, and no sample is overdue")
+}
+
 func (p *page) journalCheck() check {
 	if p.Health.JournalError != "" {
 		return newCheck("Storage", chart.Bad, "failing", p.Health.JournalError)
@@ -145,6 +155,9 @@ func (p *page) Checks() []check {
 	checks := []check{p.brokerCheck(), p.messagesCheck()}
 	if len(p.Snapshot.Feeders) > 0 {
 		checks = append(checks, p.silenceCheck(), p.warningsCheck())
+	}
+	if len(p.Snapshot.Transformers) > 0 {
+		checks = append(checks, p.gasCheck())
 	}
 	checks = append(checks, p.journalCheck(), p.recomputeCheck())
 	if db := p.Health.InfluxDB; db != nil {

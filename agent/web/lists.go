@@ -46,13 +46,14 @@ var transformerFilters = []filter[transformerState]{
 	{"action", "Need action", transformerState.needsAction},
 	{"due", "Work overdue", func(t transformerState) bool { return t.Maintenance.Overdue }},
 	{"gassing", "Raised or rising gas", func(t transformerState) bool { return t.Urgency != dga.Normal && t.Urgency != dga.Unknown }},
-	{"sample", "Sample overdue or monitor failed", func(t transformerState) bool { return t.SampleOverdue() || t.SensorFailed }},
+	{"sample", "Sample overdue or doubtful", transformerState.doubtful},
 }
 
 func (f feederState) hasCustomersOut() bool { return f.CustomersOut > 0 }
 func (f feederState) unheard() bool         { return f.Silent || f.LastHeard == nil }
 
 func (t transformerState) needsAction() bool { return dgatext.NeedsAction(t.Report) }
+func (t transformerState) doubtful() bool    { return t.SampleOverdue() || t.SensorFailed || t.ClockWrong }
 
 // NextAction says in a few words what to do.
 func (t transformerState) NextAction() string { return sentence(dgatext.Action(t.Report)) }

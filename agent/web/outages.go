@@ -5,10 +5,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"gridrel/agent/snapshot"
@@ -37,8 +39,15 @@ func (s *site) listOutages(ctx context.Context, q snapshot.OutageQuery) (*snapsh
 	return lister.Outages(ctx, q)
 }
 
-// outageQuery reads the filters. A name that does not exist is an error, as an empty list would say that it had no outage.
-func (p *page) outageQuery(query url.Values) (q snapshot.OutageQuery, err error) {
+// outageQuery reads the filters, beside which a route may take some other parameters. A name that
+// does not exist is an error, as the list would otherwise look right and hold too much or nothing.
+func (p *page) outageQuery(query url.Values, others ...string) (q snapshot.OutageQuery, err error) {
+	known := append([]string{"from", "to", "area", "feeder", "cause", "momentary"}, others...)
+	for key := range query {
+		if !slices.Contains(known, key) {
+			return q, badRequest(fmt.Sprintf("there is no parameter “%.40s”; there are %s", key, strings.Join(known, ", ")))
+		}
+	}
 	q = snapshot.OutageQuery{Area: query.Get("area"), Feeder: query.Get("feeder"), Cause: query.Get("cause")}
 	if q.Momentary, err = strconv.ParseBool(cmp.Or(query.Get("momentary"), "false")); err != nil {
 		return q, badRequest("momentary must be true or false")
@@ -114,7 +123,8 @@ type outagesPage struct {
 func (s *site) outagesView(r *http.Request, p *page) (view, error) {
 	p.Title, p.Tab = "Outages", "outages"
 	query := r.URL.Query()
-	q, err := p.outageQuery(query)
+	query.Del("kiosk")
+	q, err := p.outageQuery(query, "page")
 	if err != nil {
 		return view{}, err
 	}
@@ -174,7 +184,7 @@ func (s *site) serveOutages(w http.ResponseWriter, r *http.Request) {
 	var found *snapshot.OutageList
 	err := s.work(r, func(p *page) error {
 		query := r.URL.Query()
-		q, err := p.outageQuery(query)
+		q, err := p.outageQuery(query, "offset", "limit")
 		if err != nil {
 			return err
 		}
@@ -215,24 +225,27 @@ func (s *site) outagesCSV(r *http.Request, p *page, header http.Header, body *by
 // outageTable has the headings of an outage log.
 func (p *page) outageTable(outages []outage.Outage) render.Table {
 	t := render.Table{Columns: []string{
-		"feeder", "area", "device", "start", "end", "customers", "customer_minutes", "planned", "cause", "sustained", "ongoing", "id",
+		"feeder", "area", "device", "start", "end", "customers", "customer_minutes", "planned", "cause", "sustained", "ongoing", "id", "event_id",
 	}}
 	for _, o := range outages {
 		began, area := o.Start.In(p.now.Location()), ""
-		start, end, minutes := render.Time(began), render.Unknown(), render.Unknown()
+		start, end, minutes, eventID := render.Time(began), render.Unknown(), render.Unknown(), render.Unknown()
 		if o.DateOnly {
 			start = render.Date(began)
 		} else if o.DurationSeconds != nil && !o.Ongoing {
 			end = render.Time(began.Add(time.Duration(*o.DurationSeconds * float64(time.Second))))
 		}
 		if o.CustomerHours != nil {
-			minutes = render.Number(60**o.CustomerHours, 1)
+			minutes = render.Number(math.Round(600**o.CustomerHours)/10, 1)
+		}
+		if o.EventID != 0 {
+			eventID = render.Int(o.EventID)
 		}
 		if f := p.Snapshot.Feeder(o.Feeder); f != nil {
 			area = f.Area
 		}
 		t.Add(render.Text(o.Feeder), render.Text(area), render.Text(o.Device), start, end, render.Int(o.Customers), minutes,
-			render.Bool(o.Planned), render.Text(o.Cause), render.Bool(o.Sustained), render.Bool(o.Ongoing), render.Text(o.ID))
+			render.Bool(o.Planned), render.Text(o.Cause), render.Bool(o.Sustained), render.Bool(o.Ongoing), render.Text(o.ID), eventID)
 	}
 	return t
 }

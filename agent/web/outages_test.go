@@ -55,6 +55,7 @@ func TestABadFilterIsNeverAnEmptyList(t *testing.T) {
 		"from=1/3/2023":                 {400, "is not a date"},
 		"from=2023-03-02&to=2023-03-01": {400, "ends before it begins"},
 		"momentary=perhaps":             {400, "true or false"},
+		"feedr=F0001":                   {400, "no parameter “feedr”"},
 		"feeder=F9":                     {404, "no feeder named “F9”"},
 		"area=West":                     {404, "no area named “West”"},
 	} {
@@ -74,12 +75,12 @@ func TestABadFilterIsNeverAnEmptyList(t *testing.T) {
 func TestTheDownloadKeepsTextAsTextAndUnknownAsBlank(t *testing.T) {
 	a := newAgent(t).addFleet(1)
 	a.outages = []outage.Outage{
-		{Feeder: "F0001", Device: "CB", Start: testNow.UTC(), DurationSeconds: new(5400.0), Customers: 10, CustomerHours: new(15.0), Sustained: true, Cause: "=1+1", ID: "A7"},
+		{Feeder: "F0001", Device: "CB", Start: testNow.UTC(), DurationSeconds: new(5400.0), Customers: 10, CustomerHours: new(15.0), Sustained: true, Cause: "=1+1", ID: "A7", EventID: 12},
 		{Feeder: "F0001", Start: time.Date(2023, 1, 2, 0, 0, 0, 0, jakarta), DateOnly: true, Customers: 100, Sustained: true, Planned: true},
 	}
-	want := `feeder,area,device,start,end,customers,customer_minutes,planned,cause,sustained,ongoing,id
-F0001,Area 01,CB,2023-09-20 14:30:00,2023-09-20 16:00:00,10,900,no,'=1+1,yes,no,A7
-F0001,Area 01,,2023-01-02,,100,,yes,,yes,no,
+	want := `feeder,area,device,start,end,customers,customer_minutes,planned,cause,sustained,ongoing,id,event_id
+F0001,Area 01,CB,2023-09-20 14:30:00,2023-09-20 16:00:00,10,900,no,'=1+1,yes,no,A7,12
+F0001,Area 01,,2023-01-02,,100,,yes,,yes,no,,
 `
 	if diff := cmp.Diff(want, a.get("outages.csv", 200)); diff != "" {
 		t.Error(diff)

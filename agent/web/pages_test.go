@@ -207,6 +207,7 @@ func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 	a := newAgent(t).addOddities()
 	for address, want := range map[string][]string{
 		"feeder?id=Silent": {`class="stale"`, "No message is arriving", "Customers out now", `class="unknown"`, "no records"},
+		"feeder?id=Mapped": {`badge muted">Within limit`, "No message and no outage has come from it yet."},
 		"feeder?id=Bare":   {"Unknown", "It has no customers.", `class="unknown"`},
 		"feeder?id=Town":   {"design rates alone", "closed loops", `class="joint"`, "radial feeders only"},
 	} {
@@ -217,6 +218,15 @@ func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 		}
 	}
 	wantInOrder(t, a.get("feeder?id=F1", 200), "Ties closed:", "TIE1", "State unknown", "CB1", "closed to F2")
+}
+
+func TestADoubtfulMonitorShowsInDataHealth(t *testing.T) {
+	a := newAgent(t)
+	a.addTransformer("T", sample(day, 20))
+	wantInOrder(t, a.get("", 200), "Gas samples", "up to date", "Storage")
+	a.snap.Transformers[0].ClockWrong = true
+	wantInOrder(t, a.get("", 200), "Gas samples", "doubtful on 1 transformer")
+	wantInOrder(t, a.get("transformers?show=sample", 200), ">T<", "wrong clock")
 }
 
 func TestTroubleShowsOnEveryPage(t *testing.T) {

@@ -71,8 +71,9 @@ function fitKiosk() {
   const { classList, style } = document.body;
   if (!classList.contains("kiosk") || innerWidth < KIOSK_MIN_PX) return;
   const largest = innerWidth / KIOSK_LAYOUT_PX;
-  for (let zoom = largest; zoom > largest / 2; zoom *= 0.97) {
+  for (let zoom = largest; zoom > largest / 3; zoom *= 0.97) {
     style.zoom = zoom;
+    style.minHeight = `${Math.floor((innerHeight - 1) / zoom)}px`;
     if (document.documentElement.scrollHeight <= innerHeight) break;
   }
 }

@@ -94,7 +94,7 @@ func Prepare(ctx context.Context, dir string, now time.Time) (*Demo, error) {
 	}
 	d.Notes = []string{fmt.Sprintf("Demo: the areas Coast and Hills are made up, with their feeders, transformers and limits. "+
 		"The %d trips of Bancar (2023) and the %d samples of IBT-2 (2007-2015) are real, but their dates are shifted to end near today, "+
-		"and each trip's duration is assumed (%.0f minutes).", len(trips), len(samples), assumedDuration.Minutes())}
+		"and each trip's duration is assumed (%.0f minutes). Bancar has no earlier history, so the utility's last year looks better than this one.", len(trips), len(samples), assumedDuration.Minutes())}
 
 	if err := s.write(d.SettingsFile); err != nil {
 		return nil, err
