@@ -134,7 +134,6 @@ type fold struct {
 	// logs follows histories, and feeders indexes both by id.
 	logs    []feederLog
 	feeders map[string]int32
-	byName  map[deviceName]*device
 	// named are the devices that events name, and devices those that ever left their normal state, from the sources down.
 	named, devices []*device
 	graph          *graph
@@ -146,13 +145,9 @@ type fold struct {
 	*workspace
 }
 
-type deviceName struct {
-	feeder int32
-	id     string
-}
-
-// feederLog is what people have written about a feeder.
+// feederLog is a feeder's events, sorted by their use.
 type feederLog struct {
+	devices map[string]*device
 	// entries are the rows and amendments as they came, and rows what they come to.
 	entries, closings []*event.Event
 	rows              []*row
@@ -166,11 +161,11 @@ type feederLog struct {
 func newFold(feeders []*network.Feeder, at time.Time, zone *time.Location) *fold {
 	f := &fold{
 		at: at.UnixMicro(), zone: zone, histories: make([]History, len(feeders)), logs: make([]feederLog, len(feeders)),
-		feeders: make(map[string]int32, len(feeders)), byName: make(map[deviceName]*device, 32), workspace: workspaces.Get().(*workspace),
+		feeders: make(map[string]int32, len(feeders)), workspace: workspaces.Get().(*workspace),
 	}
 	f.hits = append(f.hits, hit{})
 	for i, feeder := range feeders {
-		f.feeders[feeder.ID] = int32(i)
+		f.feeders[feeder.ID], f.logs[i].devices = int32(i), map[string]*device{}
 		f.histories[i] = History{
 			Feeder: feeder, Outages: []Outage{}, Warnings: []Warning{}, OpenDevices: []OpenDevice{}, ClosedTies: []string{}, UnknownDevices: []UnknownDevice{},
 		}
@@ -205,14 +200,14 @@ func (f *fold) finishHistories(events []event.Event) {
 
 // device returns the device of a name, whether or not the feeder lists it.
 func (f *fold) device(feeder int32, id string) *device {
-	d := f.byName[deviceName{feeder, id}]
+	d := f.logs[feeder].devices[id]
 	if d == nil {
 		d = f.newDevices.new()
 		d.id, d.feeder, d.workspace = id, feeder, f.workspace
 		if element, ok := f.histories[feeder].Feeder.Find(id); ok {
 			d.element, d.listed, d.tie = element, true, f.histories[feeder].Feeder.Elements[element].Type == network.Tie
 		}
-		f.byName[deviceName{feeder, id}], f.named = d, append(f.named, d)
+		f.logs[feeder].devices[id], f.named = d, append(f.named, d)
 	}
 	return d
 }

@@ -34,6 +34,8 @@ type record struct {
 	stated, hoursStated bool
 	// lastHit starts the list of the segments that a sustained one interrupted.
 	lastHit int32
+	// number is its place before sorting, and breaks ties.
+	number int32
 	// previous is the opening's record before this one.
 	previous *record
 }
@@ -95,11 +97,15 @@ func (f *fold) recordOf(o *opening, class class, feeder int32, start int64) *rec
 
 // publish turns the records into each history's outages.
 func (f *fold) publish() {
-	slices.SortStableFunc(f.records, func(a, b *record) int {
+	for i, r := range f.records {
+		r.number = int32(i)
+	}
+	slices.SortFunc(f.records, func(a, b *record) int {
 		if a.start != b.start {
 			return cmp.Compare(a.start, b.start)
 		}
-		return cmp.Or(cmp.Compare(a.opening.device.edge, b.opening.device.edge), cmp.Compare(a.class, b.class), cmp.Compare(a.feeder, b.feeder))
+		return cmp.Or(cmp.Compare(a.opening.device.edge, b.opening.device.edge), cmp.Compare(a.class, b.class), cmp.Compare(a.feeder, b.feeder),
+			cmp.Compare(a.number, b.number))
 	})
 	f.lengths = make(arena[[3]float64], 0, len(f.records))
 	counts := make([]int, len(f.histories))

@@ -185,7 +185,7 @@ func (f *fold) measure(rec *record, r *row, felt record, logged bool) {
 		if felt.customers > 0 && !felt.ongoing {
 			rec.end = felt.end
 		}
-		rec.opening.endedUnseen = t.endedUnseen
+		rec.opening.from, rec.opening.endedUnseen = t.from, t.endedUnseen
 	}
 	length := min(rec.end, f.at) - rec.start
 	rec.customerHours = float64(rec.customers) * float64(length) / hour

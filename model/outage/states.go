@@ -38,6 +38,13 @@ func byTime(a, b message) int { return cmp.Compare(a.at, b.at) }
 
 // sortStates gives states an order that owes nothing to their arrival, and drops copies.
 func sortStates(states []message) []message {
+	inOrder := true
+	for i := 1; i < len(states) && inOrder; i++ {
+		inOrder = states[i-1].at < states[i].at
+	}
+	if inOrder { // As a journal gives them.
+		return states
+	}
 	slices.SortFunc(states, func(a, b message) int {
 		if a.at != b.at {
 			return cmp.Compare(a.at, b.at)
