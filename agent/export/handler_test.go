@@ -179,7 +179,7 @@ func TestUnknownValuesHaveNoSeries(t *testing.T) {
 	slices.Sort(got)
 	want := []string{"feeder_customer_interruptions_total", "feeder_customers", "feeder_customers_out", "feeder_saidi_limit_seconds", "feeder_saifi_limit",
 		"feeder_stale_devices", "feeder_trips_total", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_clock_wrong", "transformer_online", "transformer_sensor_failed"}
-	for range dga.Urgencies() {
+	for range len(dga.Urgencies()) {
 		want = append(want, "transformer_urgency")
 	}
 	want = append(want, "transformer_urgency_rank")
