@@ -94,7 +94,7 @@ func (b *builder) tallyPeriod(feeder int, p period) tally {
 	}
 	watched, customers := b.watched(feeder, p), float64(h.CustomersServed(p.to))
 	t := b.tally(h, p, b.during(h.Outages, p), watched > 0)
-	if h.Feeder.Since.Before(p.to) {
+	if h.ClosedPeriod(p.to) != nil || h.Feeder.Since.Before(p.to) {
 		t.inService, t.watched = customers, watched*customers
 	}
 	return t
