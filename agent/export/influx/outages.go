@@ -2,12 +2,8 @@ package influx
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/binary"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"time"
 
 	"gridrel/model/outage"
@@ -38,66 +34,31 @@ type outageKey struct {
 	StartNS int64  `json:"start_ns"`
 }
 
-// recordsOf gives each outage a point of its own.
-func recordsOf(outages []outage.Outage) []outageRecord {
-	records := make([]outageRecord, len(outages))
-	taken := make(map[outageKey]bool, len(outages))
-	// Outages of one device, or of none, may share a start, and would overwrite each other.
-	// The first sustained one keeps the time, and the others move.
+// separate moves records, in place, until each has a point of its own. Outages of one device,
+// or of none, may share a start: the first sustained one keeps the time, and the others move.
+func separate(records []outageRecord) []outageRecord {
+	taken := make(map[outageKey]bool, len(records))
 	for _, sustained := range [...]bool{true, false} {
-		for i := range outages {
-			if outages[i].Sustained != sustained {
-				continue
+		for i := range records {
+			if r := &records[i]; r.Sustained == sustained {
+				for taken[r.outageKey] {
+					r.StartNS += int64(time.Millisecond)
+				}
+				taken[r.outageKey] = true
 			}
-			key := outageKey{outages[i].Device, outages[i].Start.UnixNano()}
-			for taken[key] {
-				key.StartNS += int64(time.Millisecond)
-			}
-			taken[key] = true
-			records[i] = recordOf(key, &outages[i])
 		}
 	}
 	return records
 }
 
-func recordOf(key outageKey, o *outage.Outage) outageRecord {
-	r := outageRecord{outageKey: key, DeviceFeeder: o.DeviceFeeder, Customers: o.Customers,
+func recordOf(o *outage.Outage) outageRecord {
+	r := outageRecord{outageKey: outageKey{o.Device, o.Start.UnixNano()}, DeviceFeeder: o.DeviceFeeder, Customers: o.Customers,
 		Sustained: o.Sustained, Ongoing: o.Ongoing, Planned: o.Planned, Cause: o.Cause,
 		ID: o.ID, Amended: o.Amended, Closed: o.Closed}
 	if !o.Ongoing {
 		r.DurationSeconds, r.CustomerHours = o.DurationSeconds, o.CustomerHours
 	}
 	return r
-}
-
-// digestOf changes whenever recordsOf would give something else, and costs far less.
-func digestOf(outages []outage.Outage) []byte {
-	hash := sha256.New()
-	var buf []byte
-	for i := range outages {
-		r := recordOf(outageKey{outages[i].Device, outages[i].Start.UnixNano()}, &outages[i])
-		buf = r.appendBinary(buf[:0])
-		hash.Write(buf)
-	}
-	return hash.Sum(nil)
-}
-
-func (r *outageRecord) appendBinary(b []byte) []byte {
-	b = binary.AppendVarint(binary.AppendVarint(b, r.StartNS), int64(r.Customers))
-	for _, text := range [...]string{r.Device, r.DeviceFeeder, r.Cause, r.ID} {
-		b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
-	}
-	for _, number := range [...]*float64{r.DurationSeconds, r.CustomerHours} {
-		value := withdrawn
-		if number != nil {
-			value = *number
-		}
-		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(value))
-	}
-	for _, set := range [...]bool{r.Sustained, r.Ongoing, r.Planned, r.Voided, r.Amended, r.Closed} {
-		b = strconv.AppendBool(b, set)
-	}
-	return b
 }
 
 // reconcile returns the lines that take InfluxDB from holding written to holding current, and
@@ -112,7 +73,7 @@ func reconcile(feeder string, written, current []outageRecord, all bool) (lines 
 		delete(before, r.outageKey)
 		r.DurationSeconds = orWithdrawn(r.DurationSeconds, old.DurationSeconds)
 		r.CustomerHours = orWithdrawn(r.CustomerHours, old.CustomerHours)
-		if all || !known || !slices.Equal(r.appendBinary(nil), old.appendBinary(nil)) {
+		if all || !known || !slices.Equal(appendRecord(nil, &r), appendRecord(nil, &old)) {
 			lines = append(lines, r.line(feeder, &old))
 		}
 		holds = append(holds, r)

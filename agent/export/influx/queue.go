@@ -25,24 +25,62 @@ type cursor struct {
 	saved, queued int64
 	// waiting counts the changes of samples after queued, up to counted.
 	counted, waiting int64
+	// resumed is set once the outbox knows the destination.
+	resumed bool
+}
+
+// countBacklog finds the cursor and all that waits, so that the status is true before Run.
+func (w *Writer) countBacklog(ctx context.Context) error {
+	id, err := w.outbox.Cursor(ctx, w.config.destination())
+	if err != nil {
+		return err
+	}
+	w.cursor = cursor{saved: id, queued: id, counted: id}
+	if err := w.countSamples(ctx); err != nil {
+		return err
+	}
+	return w.updatePending(ctx, nil)
+}
+
+func (w *Writer) countSamples(ctx context.Context) error {
+	c := &w.cursor
+	position, err := w.journal.Position(ctx)
+	if err != nil || position.LastID <= c.counted {
+		return err
+	}
+	n, err := w.outbox.CountGasChanges(ctx, journal.IDRange{After: c.counted, Through: position.LastID})
+	if err == nil {
+		c.counted, c.waiting = position.LastID, c.waiting+n
+	}
+	return err
+}
+
+// updatePending counts the points on disk, and forgets in the same step the lists that have just been queued.
+func (w *Writer) updatePending(ctx context.Context, queued map[string]*outageList) error {
+	ofSnapshots, others, err := w.outbox.Queued(ctx)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for feeder, list := range queued {
+		if w.outages[feeder] == list {
+			delete(w.outages, feeder)
+		}
+	}
+	if err == nil {
+		w.status.pendingPoints = ofSnapshots + others + w.cursor.waiting
+	}
+	return err
 }
 
 // queue puts into the outbox what is ready for it, and counts the backlog.
 func (w *Writer) queue(ctx context.Context) error {
-	if w.cursor == nil {
-		id, err := w.outbox.Resume(ctx, w.config.destination())
-		if err != nil {
+	if !w.cursor.resumed {
+		if _, err := w.outbox.Resume(ctx, w.config.destination()); err != nil {
 			return err
 		}
-		w.cursor = &cursor{saved: id, queued: id, counted: id}
+		w.cursor.resumed = true
 	}
 	defer wake(w.wakeSender)
-	failures := []error{w.queueSnapshots(ctx), w.queueOutages(ctx), w.queueSamples(ctx)}
-	ofSnapshots, others, err := w.outbox.Queued(ctx)
-	if err == nil {
-		w.update(func(s *status) { s.pendingPoints = ofSnapshots + others + w.cursor.waiting })
-	}
-	return cmp.Or(append(failures, err)...)
+	return cmp.Or(w.queueSnapshots(ctx), w.queueOutages(ctx), w.queueSamples(ctx), w.updatePending(ctx, nil))
 }
 
 func (w *Writer) queueSnapshots(ctx context.Context) error {
@@ -73,25 +111,23 @@ func (w *Writer) queueOutages(ctx context.Context) error {
 	for feeders := range slices.Chunk(slices.Sorted(maps.Keys(lists)), feedersPerCommit) {
 		var lines []string
 		var ledgers []journal.OutageLedger
+		queued := map[string]*outageList{}
 		for _, feeder := range feeders {
 			changes, ledger, err := w.outageChanges(ctx, feeder, lists[feeder])
 			if err != nil {
 				return err
 			}
 			lines, ledgers = append(lines, changes...), append(ledgers, ledger)
+			queued[feeder] = lists[feeder]
+			delete(lists, feeder)
 		}
 		if err := w.outbox.QueueOutages(ctx, packLines(lines), ledgers); err != nil {
 			return err
 		}
-		w.mu.Lock()
-		for _, feeder := range feeders {
-			if w.outages[feeder] == lists[feeder] {
-				delete(w.outages, feeder)
-			}
-			delete(lists, feeder)
-		}
-		w.mu.Unlock()
 		wake(w.wakeSender)
+		if err := w.updatePending(ctx, queued); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -106,7 +142,11 @@ func (w *Writer) outageChanges(ctx context.Context, feeder string, list *outageL
 	if err != nil {
 		w.log.Warn("writing a feeder's outages to InfluxDB afresh", "feeder", feeder, "error", err)
 	}
-	lines, holds := reconcile(feeder, written, recordsOf(list.outages), ledger.Digest == nil)
+	records, err := list.records()
+	if err != nil {
+		return nil, ledger, err
+	}
+	lines, holds := reconcile(feeder, written, separate(records), ledger.Digest == nil)
 	text, err := json.Marshal(holds)
 	if err != nil {
 		return nil, ledger, fmt.Errorf("outages of feeder %q: %w", feeder, err)
@@ -128,17 +168,9 @@ func readLedger(packed []byte) ([]outageRecord, error) {
 
 // queueSamples stays one batch ahead of the sender. The other samples wait where they are, so a long backlog costs no disk.
 func (w *Writer) queueSamples(ctx context.Context) error {
-	c := w.cursor
-	position, err := w.journal.Position(ctx)
-	if err != nil {
+	c := &w.cursor
+	if err := w.countSamples(ctx); err != nil {
 		return err
-	}
-	if position.LastID > c.counted {
-		n, err := w.outbox.CountGasChanges(ctx, journal.IDRange{After: c.counted, Through: position.LastID})
-		if err != nil {
-			return err
-		}
-		c.counted, c.waiting = position.LastID, c.waiting+n
 	}
 	for c.waiting > 0 && c.queued < c.counted {
 		if _, ahead, err := w.outbox.Queued(ctx); err != nil || ahead >= batchLines {
@@ -152,7 +184,8 @@ func (w *Writer) queueSamples(ctx context.Context) error {
 			return nil
 		}
 	}
-	if c.queued = c.counted; c.queued-c.saved < unsavedEntries {
+	c.queued = c.counted
+	if c.queued-c.saved < unsavedEntries {
 		return nil
 	}
 	return w.saveCursor(ctx, nil, c.queued)

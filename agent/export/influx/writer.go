@@ -8,11 +8,13 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"log/slog"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/klauspost/compress/s2"
 	"golang.org/x/time/rate"
 
 	"gridrel/agent/journal"
@@ -44,7 +46,7 @@ type Writer struct {
 	wakeQueuer, wakeSender chan struct{}
 	refusalLog, failureLog rate.Sometimes
 
-	cursor   *cursor   // The queuer's own; nil until it has been read.
+	cursor   cursor    // The queuer's own.
 	delivery *delivery // The sender's own.
 
 	mu        sync.Mutex
@@ -56,17 +58,12 @@ type Writer struct {
 	status  status
 }
 
-type outageList struct {
-	digest  []byte
-	outages []outage.Outage
-}
-
 type status struct {
 	pendingPoints, refusedPoints, droppedSnapshots int64
 	queueError, sendError                          string
 }
 
-// New returns a writer for valid, enabled settings. It does not contact the server.
+// New returns a writer for valid, enabled settings. It counts the backlog, but writes nothing and does not contact the server.
 func New(ctx context.Context, c Config, j *journal.Journal, log *slog.Logger) (*Writer, error) {
 	client, err := newClient(c)
 	if err != nil {
@@ -76,14 +73,15 @@ func New(ctx context.Context, c Config, j *journal.Journal, log *slog.Logger) (*
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{
+	w := &Writer{
 		config: c, journal: j, outbox: j.Outbox(), client: client, log: log,
 		poll: time.Second, backoff: backoff{first: time.Second, longest: 12 * time.Second},
 		wakeQueuer: make(chan struct{}, 1), wakeSender: make(chan struct{}, 1),
 		refusalLog: rate.Sometimes{First: 10, Interval: time.Minute},
 		failureLog: rate.Sometimes{First: 3, Interval: time.Minute},
 		outages:    map[string]*outageList{}, digests: digests,
-	}, nil
+	}
+	return w, w.countBacklog(ctx)
 }
 
 // Admission returns a test of whether a transformer that is in the journal now is to be written.
@@ -113,15 +111,27 @@ func (w *Writer) Snapshot(s *snapshot.Snapshot) {
 }
 
 // Outages hands over every outage that a feeder has ever had. What differs from the last list is
-// written, and a point whose outage has gone is marked as voided. The list must not be changed afterwards.
+// written, and a point whose outage has gone is marked as voided.
 func (w *Writer) Outages(feeder string, outages []outage.Outage) {
-	digest := digestOf(outages)
+	packed := packOutages(outages)
+	digest := sha256.Sum256(packed)
+	w.mu.Lock()
+	before := w.digests[feeder]
+	w.mu.Unlock()
+	if bytes.Equal(before, digest[:]) {
+		return
+	}
+	list := &outageList{digest: digest[:], packed: s2.Encode(nil, packed)}
+	list.packed = bytes.Clone(list.packed) // Drop the spare capacity.
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if !bytes.Equal(w.digests[feeder], digest) {
-		w.digests[feeder], w.outages[feeder] = digest, &outageList{digest, outages}
-		wake(w.wakeQueuer)
+	// Until a list is compared with its ledger, a feeder that has one counts as one point.
+	list.points = 1
+	if held := w.outages[feeder]; before == nil || held != nil && held.whole {
+		list.points, list.whole = int64(len(outages)), true
 	}
+	w.digests[feeder], w.outages[feeder] = list.digest, list
+	wake(w.wakeQueuer)
 }
 
 // Status reports the backlog, and why it is not shrinking.
@@ -129,6 +139,9 @@ func (w *Writer) Status() snapshot.InfluxDB {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	s := w.status
+	for _, list := range w.outages {
+		s.pendingPoints += list.points
+	}
 	return snapshot.InfluxDB{PendingPoints: s.pendingPoints, RefusedPoints: s.refusedPoints,
 		DroppedSnapshots: s.droppedSnapshots, Error: cmp.Or(s.queueError, s.sendError)}
 }
