@@ -67,6 +67,9 @@ func (c *senderClocks) mark(ctx context.Context, events []event.Event, arrived t
 			c.recall(ctx, e)
 		}
 		clock := c.senders[key]
+		if resetBy == stateReset && clock.dated.IsZero() && neverSet(e.Time) {
+			clock = senderClock{dated: arrived, arrived: arrived} // As if it had been right until now.
+		}
 		if clock.advance(e.Time, arrived, resetBy) {
 			e.Lag = arrived.Sub(e.Time)
 		}
@@ -81,6 +84,12 @@ func (c *senderClocks) mark(ctx context.Context, events []event.Event, arrived t
 // showsClock leaves out laboratories, and what gridrel may have dated itself.
 func showsClock(e *event.Event) bool {
 	return e.Kind == event.Position && e.State != event.Unknown && !e.Retained || e.Kind == event.Gas && e.Source != dga.Lab
+}
+
+// neverSet reports whether a time is in the first month of a clock that starts in 1980 or 2000, in any zone.
+func neverSet(t time.Time) bool {
+	t = t.UTC().AddDate(0, 0, 1)
+	return (t.Year() == 1980 || t.Year() == 2000) && t.YearDay() <= 32
 }
 
 // resetStep returns the step back that would show a reset, or 0 if the event's time is a likely one.

@@ -43,8 +43,12 @@ func (*logger) Tracef(string, ...any)              {}
 
 // Errorf is the only way in which the server tells of a client that it drops.
 func (l *logger) Errorf(format string, args ...any) {
+	line := fmt.Sprintf(format, args...)
+	if strings.Contains(line, `/space probe"`) {
+		return // A Publisher asks for this filter to learn that spaces are refused.
+	}
 	l.write(slog.LevelError, format, args)
-	if reason := dropReason(fmt.Sprintf(format, args...)); reason != nil {
+	if reason := dropReason(line); reason != nil {
 		l.dropped.Add(1)
 		select {
 		case l.drops <- reason:

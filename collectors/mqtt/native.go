@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,6 +44,7 @@ type field uint8
 const (
 	keyTime = field(dga.TDCG) + iota
 	keyTimestamp
+	keyStart
 	keyEnd
 	keyOrdinal
 	keyState
@@ -58,12 +60,14 @@ const (
 	keyCustomerMinutes
 	keyPhase
 	keyHistory
+	// keyLikeCustomers holds the name of an unknown key that seems to give customers.
+	keyLikeCustomers
 	fieldCount
 )
 
 var fieldNames = func() map[string]field {
 	names := map[string]field{
-		"time": keyTime, "timestamp": keyTimestamp, "end": keyEnd, "ordinal": keyOrdinal, "state": keyState,
+		"time": keyTime, "timestamp": keyTimestamp, "start": keyStart, "end": keyEnd, "ordinal": keyOrdinal, "state": keyState,
 		"planned": keyPlanned, "cause": keyCause, "source": keySource, "work": keyWork, "resets_gases": keyResetsGases,
 		"replaced": keyReplaced, "retired": keyRetired, "phase": keyPhase, "history": keyHistory,
 		"id": keyID, "customers": keyCustomers, "customer_minutes": keyCustomerMinutes,
@@ -73,6 +77,11 @@ var fieldNames = func() map[string]field {
 	}
 	return names
 }()
+
+func likeCustomers(key string) bool {
+	key = strings.ToLower(key)
+	return slices.ContainsFunc([]string{"cust", "affected", "client", "consum", "pelanggan"}, func(word string) bool { return strings.Contains(key, word) })
+}
 
 // nativeBody holds a native message's values, found in one pass.
 type nativeBody [fieldCount]gjson.Result
@@ -87,9 +96,13 @@ func (b *nativeBody) read(payload []byte, out *point.Outcome) error {
 	}
 	root.ForEach(func(key, value gjson.Result) bool {
 		switch f, known := fieldNames[strings.ToLower(key.Str)]; {
-		case !known && out.Explain:
-			out.Notef("the key %s is not one that gridrel reads", point.Quote(key.Str))
 		case !known:
+			if likeCustomers(key.Str) {
+				b[keyLikeCustomers] = key
+			}
+			if out.Explain {
+				out.Notef("the key %s is not one that gridrel reads", point.Quote(key.Str))
+			}
 		case b[f].Exists():
 			err = fmt.Errorf("the key %s occurs twice", point.Quote(key.Str))
 		default:
@@ -128,6 +141,9 @@ func (d *decoder) decodeNative(path string, m Message, out *point.Outcome) error
 	if err != nil && e.Kind != event.Heartbeat {
 		return err
 	}
+	if e.Kind == event.Position && body[keyCustomers].Exists() {
+		out.Notef("a state interrupts the customers below its device; to state their number, use %s%s", d.prefix, outageLevel)
+	}
 	out.History, _ = point.Flag(scalar(body[keyHistory]))
 	if e.Time.IsZero() {
 		if m.Retained && e.Kind != event.Position {
@@ -145,6 +161,9 @@ func (d *decoder) readTime(e *event.Event, body *nativeBody, arrival time.Time) 
 	value := &body[keyTime]
 	if value.Type == gjson.Null {
 		value = &body[keyTimestamp]
+	}
+	if value.Type == gjson.Null && e.Kind == event.Outage {
+		value = &body[keyStart]
 	}
 	if value.Type == gjson.Null {
 		return nil
@@ -219,6 +238,8 @@ func readLogFigures(e *event.Event, body *nativeBody) error {
 			return fmt.Errorf("customers is %s, not a whole number of 0 or more", point.Quote(text))
 		}
 		e.SetCustomers(int(n))
+	} else if key := body[keyLikeCustomers]; key.Exists() && e.Device == "" {
+		return fmt.Errorf("%s is not read, so the whole feeder would count as out: name the key customers", point.Quote(key.Str))
 	}
 	if text := strings.TrimSpace(scalar(body[keyCustomerMinutes])); text != "" {
 		minutes, ok := point.Number(text)
