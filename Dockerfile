@@ -7,11 +7,12 @@ COPY . .
 ARG TARGETARCH
 ARG VERSION=devel
 RUN CGO_ENABLED=0 GOOS=linux GOARCH=$TARGETARCH go build -trimpath -ldflags "-s -w -X main.version=$VERSION" -o /out/gridrel ./cmd/gridrel
-RUN mkdir /out/empty
+RUN CGO_ENABLED=0 go run ./deploy/licenses linux/$TARGETARCH >/out/licenses.txt && mkdir /out/empty
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/ca-certificates.crt
 COPY --from=build /out/gridrel /usr/bin/gridrel
+COPY --from=build /out/licenses.txt /usr/share/doc/gridrel/THIRD-PARTY-LICENSES.txt
 COPY --from=build /src/deploy/image/config.yaml /etc/gridrel/config.yaml
 COPY --from=build --chown=65532:65532 /out/empty /var/lib/gridrel
 COPY --from=build --chown=65532:65532 /out/empty /tmp

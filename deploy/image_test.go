@@ -4,111 +4,109 @@ package deploy_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"testing"
 
 	"gridrel/internal/testkit/testenv"
 )
 
-// image is what the Dockerfile describes, made with no container engine.
-type image struct {
-	root, user, volume       string
-	entrypoint, cmd, healthy []string
+// builder is buildah with a store of its own, and no registry.
+type builder struct {
+	*testing.T
+	store string
 }
 
-// buildImage runs the Dockerfile's RUN lines on what .dockerignore lets through, and lays out what its last stage copies.
-func buildImage(t *testing.T) image {
-	im, work := image{root: t.TempDir()}, t.TempDir()
-	move := strings.NewReplacer("/out/", work+"/out/", "/src/", work+"/src/")
-	context := copyContext(t, filepath.Join(work, "src"))
-	jsonList := func(text string) (list []string) {
-		if err := json.Unmarshal([]byte(text), &list); err != nil {
-			t.Fatalf("%s would need a shell: %v", text, err)
-		}
-		return list
-	}
-	for line := range strings.Lines(read(t, "../Dockerfile")) {
-		switch keyword, rest, _ := strings.Cut(strings.TrimSpace(line), " "); keyword {
-		case "RUN":
-			output(t, command(context, []string{"TARGETARCH=" + runtime.GOARCH, "VERSION=" + releaseVersion}, "sh", "-c", move.Replace(rest)))
-		case "COPY":
-			if args, ok := strings.CutPrefix(rest, "--from=build "); ok {
-				im.copy(t, strings.Fields(move.Replace(args)))
-			}
-		case "USER":
-			im.user = rest
-		case "VOLUME":
-			im.volume = rest
-		case "ENTRYPOINT":
-			im.entrypoint = jsonList(rest)
-		case "CMD":
-			im.cmd = jsonList(rest)
-		case "HEALTHCHECK":
-			_, check, _ := strings.Cut(rest, " CMD ")
-			im.healthy = jsonList(check)
-		}
-	}
-	return im
+func (b builder) command(args ...string) *exec.Cmd {
+	global := []string{"--root", filepath.Join(b.store, "root"), "--runroot", filepath.Join(b.store, "run"), "--storage-driver", "vfs"}
+	return command(testenv.Root(), []string{"BUILDAH_ISOLATION=chroot", "BUILDAH_FORMAT=docker"}, testenv.Tool(b, "buildah"), append(global, args...)...)
 }
 
-// copyContext copies the checkout to dir. It knows only the plain top-level names of .dockerignore, and its exceptions.
-func copyContext(t *testing.T, dir string) string {
-	const script = `mkdir "$1" && sed -n 's,^[^!*],./&,p' .dockerignore | tar -c --anchored -X - . | tar -x -C "$1" &&
-		sed -n 's/^!//p' .dockerignore | tar -c -T - | tar -x -C "$1"`
-	output(t, command(testenv.Root(), nil, "sh", "-c", script, "sh", dir))
-	return dir
+func (b builder) run(args ...string) string {
+	b.Helper()
+	return strings.TrimSpace(output(b.T, b.command(args...)))
 }
 
-func (im image) copy(t *testing.T, args []string) {
-	source, target := args[len(args)-2], filepath.Join(im.root, args[len(args)-1])
-	if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
-		t.Fatal(err)
-	}
-	tool(t, "cp", "-RL", source, target)
-	if owner, ok := strings.CutPrefix(args[0], "--chown="); ok && os.Geteuid() == 0 {
-		tool(t, "chown", "-R", owner, target)
-	}
+// standInForGolang makes the Dockerfile's base image from this machine's shell and certificates. Go itself is mounted.
+func (b builder) standInForGolang(name string) {
+	files := []string{"/bin/sh", "/bin/mkdir", "/etc/ssl/certs/ca-certificates.crt"}
+	files = append(files, regexp.MustCompile(`/\S*lib\S+`).FindAllString(tool(b.T, "ldd", "/bin/sh", "/bin/mkdir"), -1)...)
+	base := b.run("from", "scratch")
+	root := b.run("mount", base)
+	tool(b.T, "cp", append([]string{"--dereference", "--parents", "--no-clobber", "--target-directory", root}, files...)...)
+	tool(b.T, "mkdir", "-m", "1777", filepath.Join(root, "tmp"))
+	b.run("config", "--env", "PATH=/go/root/bin:/bin", "--env", "GOROOT=/go/root", "--env", "GOMODCACHE=/go/mod", "--env", "GOCACHE=/go/cache",
+		"--env", "GOPROXY=off", base)
+	b.run("commit", "--quiet", "--rm", base, name)
 }
 
-// command runs a command line as the image's user, with the image's files and no others.
-func (im image) command(commandLine ...string) *exec.Cmd {
-	cmd := exec.Command("chroot", append([]string{"--userspec=" + im.user, im.root}, commandLine...)...)
-	cmd.Env = []string{"PATH=/usr/bin"}
-	return cmd
+// imageConfig is what an engine reads to start a container.
+type imageConfig struct {
+	User            string
+	Entrypoint, Cmd []string
+	Healthcheck     struct{ Test []string }
+}
+
+func (b builder) buildImage() imageConfig {
+	output(b.T, command(testenv.Root(), nil, "go", "mod", "download"))
+	b.standInForGolang(regexp.MustCompile(`golang:\S+`).FindString(read(b.T, "../Dockerfile")))
+	goEnv := strings.Split(tool(b.T, "go", "env", "GOROOT", "GOMODCACHE", "GOCACHE"), "\n")
+	b.run("build", "--pull-never", "--build-arg", "VERSION="+releaseVersion, "--tag", "gridrel",
+		"--volume", goEnv[0]+":/go/root:ro", "--volume", goEnv[1]+":/go/mod", "--volume", goEnv[2]+":/go/cache", ".")
+	var image struct{ Docker struct{ Config imageConfig } }
+	if err := json.Unmarshal([]byte(b.run("inspect", "--type", "image", "gridrel")), &image); err != nil {
+		b.Fatal(err)
+	}
+	return image.Docker.Config
 }
 
 func TestImage(t *testing.T) {
-	im := buildImage(t)
-	program := filepath.Join(im.root, im.entrypoint[0])
-	isStatic(t, program)
-	if got := output(t, exec.Command(program, "--version")); !strings.Contains(got, releaseVersion) || !regexp.MustCompile(`^[1-9]\d*:[1-9]\d*$`).MatchString(im.user) {
-		t.Errorf("--version printed %q, and the user is %q", got, im.user)
-	}
+	testenv.Tool(t, "buildah")
 	if os.Geteuid() != 0 {
-		t.Skip("it built; running it as its own user, in its own root, needs root")
+		t.Skip("buildah's chroot needs root")
 	}
-	if err := os.Chmod(im.root, 0o755); err != nil {
-		t.Fatal(err)
+	b := builder{t, t.TempDir()}
+	image := b.buildImage()
+	container := b.run("from", "--pull-never", "gridrel")
+	root := b.run("mount", container)
+	isStatic(t, filepath.Join(root, image.Entrypoint[0]))
+	if !strings.Contains(read(t, filepath.Join(root, "usr/share/doc/gridrel/THIRD-PARTY-LICENSES.txt")), "nats-server") {
+		t.Error("the image lacks its libraries' licences")
 	}
-	settings := filepath.Join(im.root, im.cmd[len(im.cmd)-1])
-	text := strings.Replace(read(t, settings), "0.0.0.0:9750", testenv.FreeAddr(t), 1) + "mqtt: {listen: '" + testenv.FreeAddr(t) + "'}\n"
-	testenv.WriteFile(t, filepath.Dir(settings), filepath.Base(settings), text)
+	inside := func(commandLine ...string) *exec.Cmd {
+		return b.command(append([]string{"run", container, "--"}, commandLine...)...)
+	}
+	if got := output(t, inside(image.Entrypoint[0], "--version")); !strings.Contains(got, releaseVersion) {
+		t.Errorf("--version printed %q", got)
+	}
 
-	if im.command(im.healthy...).Run() == nil {
+	// The container shares this machine's network, so the image's settings get free ports on loopback.
+	addr, broker := testenv.FreeAddr(t), testenv.FreeAddr(t)
+	settings := filepath.Join(root, image.Cmd[len(image.Cmd)-1])
+	text := strings.Replace(read(t, settings), "0.0.0.0:9750", addr, 1) + fmt.Sprintf("mqtt: {listen: %q}\nnetworks: [feeders.csv]\n", broker)
+	for path, text := range map[string]string{settings: text, filepath.Join(filepath.Dir(settings), "feeders.csv"): "feeder,device,customers\nF,,1000\nF,R1,400\n"} {
+		if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	healthCheck := image.Healthcheck.Test[1:]
+	if inside(healthCheck...).Run() == nil {
 		t.Error("the health check passes with no agent")
 	}
-	agent := testenv.Start(t, im.command(append(im.entrypoint, im.cmd...)...))
-	agent.Eventually(func() error { return im.command(im.healthy...).Run() })
-	if code := agent.Stop(); code != 0 {
-		t.Errorf("the agent exited with %d", code)
+	agent := testenv.Agent{Process: testenv.Start(t, inside(append(image.Entrypoint, image.Cmd...)...)), Addr: addr, URL: "http://" + addr}
+	agent.WaitReady()
+	testenv.Publish(t, broker, "gridrel/scada/F/R1", `{"state":"open"}`)
+	agent.WaitMetric(`gridrel_feeder_customers_out{feeder="F"}`, 400, 0)
+	output(t, inside(healthCheck...))
+
+	journal := strings.TrimSpace(tool(t, "find", b.store, "-name", "journal.db", "-printf", "%U:%G"))
+	if journal != image.User || strings.HasPrefix(journal, "0:") {
+		t.Errorf("the journal belongs to %q, and the image's user is %q", journal, image.User)
 	}
-	if files, err := os.ReadDir(filepath.Join(im.root, im.volume)); len(files) == 0 {
-		t.Errorf("no journal is in the volume: %v", err)
-	}
-	demoRuns(t, func(args ...string) *exec.Cmd { return im.command(append(im.entrypoint, args...)...) })
+	agent.Stop()
+	testenv.WaitUntil(t, "the agent to stop", func() bool { _, err := testenv.Get(agent.URL + "/healthz"); return err != nil })
 }
