@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"gridrel/internal/testkit/testenv"
 )
 
 // BenchmarkBackfill compares the peak memory of BenchmarkFleet's agent through its first backfill with that of
