@@ -45,6 +45,9 @@ type areaSum struct {
 }
 
 func (s *areaSum) add(f member) {
+	if f.NotInService && f.Observed12M.SAIFI == nil && f.ObservedLastYear.SAIFI == nil {
+		return
+	}
 	if f.lastYear {
 		s.lastYear.add(&f.ObservedLastYear, f.WatchedRatioLastYear, f.Customers)
 	}
@@ -108,8 +111,8 @@ func (s *areaSum) area(id string, limits Limits) *Area {
 	a.ObservedYTD, a.WatchedRatio = s.ytd.observed()
 	a.Observed12M, _ = s.twelveMonths.observed()
 	a.ObservedLastYear, a.WatchedRatioLastYear = s.lastYear.observed()
-	a.Projected.SAIFI, a.ProjectedP5.SAIFI, a.ProjectedP95.SAIFI, a.Exceedance.SAIFI = s.saifi.odds(limits.SAIFI)
-	a.Projected.SAIDIHours, a.ProjectedP5.SAIDIHours, a.ProjectedP95.SAIDIHours, a.Exceedance.SAIDIHours = s.saidi.odds(limits.SAIDIHours)
+	a.Projected.SAIFI, a.ProjectedP5.SAIFI, a.ProjectedP95.SAIFI, a.Exceedance.SAIFI = s.saifi.odds(a.ObservedYTD.SAIFI, limits.SAIFI)
+	a.Projected.SAIDIHours, a.ProjectedP5.SAIDIHours, a.ProjectedP95.SAIDIHours, a.Exceedance.SAIDIHours = s.saidi.odds(a.ObservedYTD.SAIDIHours, limits.SAIDIHours)
 	if only := s.latest; s.feeders == 1 { // Its own simulation is more exact.
 		a.ProjectedP5, a.ProjectedP95 = only.ProjectedP5, only.ProjectedP95
 		if only.Limits == limits {
@@ -243,7 +246,11 @@ func (p *periodSum) observed() (_ Observed, watchedRatio float64) {
 // cᵢ = mᵢ/√k of its standard deviation is common to all. The total is taken as gamma distributed, with
 //
 //	mean = Σmᵢ    variance = Σvᵢ + (Σcᵢ)² − Σcᵢ²
-type projectionSum struct{ customers, observed, mean, variance, common float64 }
+type projectionSum struct {
+	customers, observed, mean, variance, common float64
+	// highest is the greatest 95th percentile of what one feeder has to come. That of the total cannot be less.
+	highest float64
+}
 
 // commonShape is k. The less history a projection has, the more of its error it shares with the others.
 func commonShape(b Basis) float64 {
@@ -269,6 +276,7 @@ func (s *projectionSum) add(f *Report, index func(*View) *float64) {
 	s.mean += toCome
 	s.variance += deviation*deviation - common*common
 	s.common += common
+	s.highest = max(s.highest, customers*(orZero(index(&f.ProjectedP95))-observed))
 }
 
 func (s *projectionSum) merge(other projectionSum) {
@@ -277,25 +285,27 @@ func (s *projectionSum) merge(other projectionSum) {
 	s.mean += other.mean
 	s.variance += other.variance
 	s.common += other.common
+	s.highest = max(s.highest, other.highest)
 }
 
-// odds returns the projection, its 5th and 95th percentiles, and the chance of ending above the limit.
-func (s *projectionSum) odds(limit float64) (projected, low, high, over *float64) {
+// odds returns the projection, its 5th and 95th percentiles, and the chance of ending above the limit. None of them
+// is below the area's observed index, which leaves out the feeders that were not watched.
+func (s *projectionSum) odds(floor *float64, limit float64) (projected, low, high, over *float64) {
 	if s.customers == 0 {
 		return nil, nil, nil, nil
 	}
 	observed, toCome := s.observed/s.customers, s.mean/s.customers
 	variance := (s.variance + s.common*s.common) / (s.customers * s.customers)
-	end, room := observed+toCome, limit*limitMargin-observed
+	p5, p95, chance, room := toCome, toCome, 0.0, limit*limitMargin-observed
 	if shape := toCome * toCome / variance; shape > 1e-6 && shape < 1e6 {
-		gamma, chance := distuv.Gamma{Alpha: shape, Beta: toCome / variance}, 1.0
-		if room > 0 {
-			chance = gamma.Survival(room)
-		}
-		return &end, new(observed + gamma.Quantile(0.05)), new(observed + gamma.Quantile(0.95)), &chance
+		gamma := distuv.Gamma{Alpha: shape, Beta: toCome / variance}
+		p5, p95, chance = gamma.Quantile(0.05), max(gamma.Quantile(0.95), s.highest/s.customers), gamma.Survival(max(0, room))
+	} else if toCome > room {
+		chance = 1
 	}
-	if toCome > room {
-		return &end, &end, &end, new(1.0)
+	if orZero(floor) > limit*limitMargin {
+		chance = 1
 	}
-	return &end, &end, &end, new(0.0)
+	end := func(toCome float64) *float64 { return new(max(orZero(floor), observed+toCome)) }
+	return end(toCome), end(p5), end(p95), &chance
 }

@@ -120,3 +120,23 @@ func TestTotalsEqualTheSumAfterAnyChanges(t *testing.T) {
 		}
 	}
 }
+
+func TestAFeederThatIsNotYetInServiceDilutesNoTotal(t *testing.T) {
+	var reports []*rates.Report
+	for _, result := range assess(t, pooled(build(t, "feeder,customers,since\nA,100,\nB,900,2026-03-01\n"), july, everyFewDays("A", newYear, 3, 9, 100, time.Hour))) {
+		reports = append(reports, &result.Report)
+	}
+	a := rates.Sum("", rates.DefaultLimits(), reports)
+	if reports[1].Projected.SAIFI != nil || !reports[1].NotInService || *a.Projected.SAIFI != *reports[0].Projected.SAIFI || a.Customers != 100 {
+		t.Errorf("%+v\n%+v", reports[1], a)
+	}
+}
+
+func TestAnAreasYearNeverEndsBelowWhatWasObserved(t *testing.T) {
+	reports := likeFeeders(t, 2)
+	quiet := rates.View{SAIFI: new(0.01), SAIDIHours: new(0.01)}
+	a := rates.Sum("", rates.Limits{SAIFI: 0.9, SAIDIHours: 9}, append(reports, &rates.Report{ID: "unwatched", Customers: 9000, Projected: quiet}))
+	if *a.ProjectedP5.SAIFI < *a.ObservedYTD.SAIFI || *a.Exceedance.SAIFI != 1 || a.Status != rates.Over {
+		t.Errorf("%+v", a)
+	}
+}

@@ -85,6 +85,8 @@ func (s *feederStudy) partOfYear(parts spans, bounds span) float64 {
 	return s.byMonth(parts, bounds).weigh(&s.pool.season) / s.byMonth(spans{s.year}, s.year).weigh(&s.pool.season)
 }
 
+func (s *feederStudy) notInService() bool { return s.watch.since > s.yearToDate.to }
+
 // inService returns the part of a period after the feeder entered service.
 func (s *feederStudy) inService(period span) span {
 	return span{max(period.from, s.watch.since), period.to}

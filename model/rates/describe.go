@@ -26,7 +26,7 @@ func (s *feederStudy) report() Report {
 		CustomersOut: h.CustomersOut, OpenDevices: h.OpenDevices, ClosedTies: h.ClosedTies, StaleDevices: s.staleDevices(),
 		UnknownDevices:     slices.Clone(h.UnknownDevices[:min(len(h.UnknownDevices), maxUnknownDevices)]),
 		UnknownDeviceCount: len(h.UnknownDevices),
-		SilentYears:        s.silentYears(),
+		SilentYears:        s.silentYears(), NotInService: s.notInService(),
 	}
 	if len(s.zones) == 0 && len(h.Closed) > 0 {
 		r.Area = h.Closed[len(h.Closed)-1].Books.Area
@@ -245,7 +245,8 @@ func (s *feederStudy) notes(r *Report) []string {
 	say(s.Network.Meshed, cutset.Assumption)
 	say(s.understated(), "Most customers hang on radial parts, where cut sets understate the indices.")
 	say(!s.Network.Meshed && r.Customers > 0 && len(s.learning) == 0, "No device is monitored, so no rates are learned.")
-	say(r.Customers > 0 && s.basis == NoBasis, "There is no projection yet: a feeder list has no design rates, so it needs a month of history. Import an outage log.")
+	say(r.NotInService, "The feeder is not in service yet, so it has no projection and is in no total.")
+	say(r.Customers > 0 && s.basis == NoBasis && !r.NotInService, "There is no projection yet: a feeder list has no design rates, so it needs a month of history. Import an outage log.")
 	say(s.basis == ShortHistory, "The projection rests on under a year of history. Nothing in that foretells a bad season, so the year may well end above the band.")
 	say(s.untimed, "No outage has an end time, so SAIDI is not projected.")
 	say(r.SilentYears > 0, r.SilenceWarning())

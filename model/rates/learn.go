@@ -149,20 +149,18 @@ type trip struct {
 	untimed bool
 	// unlisted marks a device that the feeder lacks, and stated a size that the network did not give.
 	unlisted, stated bool
-	logged, watched  bool
+	watched          bool
 }
 
 func isTrip(o *outage.Outage) bool { return o.Sustained && !o.Planned && !o.NotLearned }
 
-// longestLiveHours caps the size of a trip that no log confirms, as its closing may have been lost.
-const longestLiveHours = 24
+// longestHours caps the size that is learned from one outage, as a closing may have been lost or a date mistyped.
+const longestHours = 24
 
 func (t *trip) size() size {
-	s := size{t.own.interruptions / float64(t.feeder.Network.Customers), t.own.hoursEach()}
+	s := size{t.own.interruptions / float64(t.feeder.Network.Customers), min(t.own.hoursEach(), longestHours)}
 	if t.untimed {
 		s.hours = -1
-	} else if !t.logged {
-		s.hours = min(s.hours, longestLiveHours)
 	}
 	return s
 }
@@ -202,7 +200,7 @@ func (t *trip) add(o *outage.Outage, feeder *feederStudy) {
 		t.own = t.own.plus(felt)
 	}
 	t.untimed = t.untimed || o.Ongoing || o.EndedUnseen || o.CustomerHours == nil
-	t.stated, t.logged = t.stated || o.Stated || o.Unlisted, t.logged || o.Logged
+	t.stated = t.stated || o.Stated || o.Unlisted
 }
 
 // teach counts a trip towards the rates of its feeder and its zone, if it should.

@@ -102,6 +102,8 @@ func (s *feederStudy) learn() {
 		fleetRate = 0
 	}
 	switch years := watched.total(); {
+	case s.notInService():
+		s.basis = NoBasis
 	case years >= aYear:
 		s.basis = LongHistory
 	case years >= aMonth, len(trips) > 0 && !s.Network.Listed && !fromFleet:

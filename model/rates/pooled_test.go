@@ -285,3 +285,15 @@ func TestDetailHasTheMonthsAndTheYears(t *testing.T) {
 		t.Errorf("%+v", d.Report.Lifetime)
 	}
 }
+
+func TestOneMistypedDateIsObservedInFullAndLearnedAsADay(t *testing.T) {
+	withOneOf := func(lasts time.Duration) []rates.Result {
+		rows := append(everyFewDays("A", newYear, 5, 9, 50, time.Hour), logged("A", newYear.Add(99*day), 100, lasts))
+		return assess(t, pooled(build(t, "feeder,customers\nA,100\nB,100\n"), july, rows))
+	}
+	got, want := withOneOf(20*day), withOneOf(day)
+	near(t, "observed", got[0].Report.ObservedYTD.SAIDIHours, 482.5)
+	for i := range got {
+		near(t, "expected", got[i].Report.Expected.SAIDIHours, *want[i].Report.Expected.SAIDIHours)
+	}
+}

@@ -15,6 +15,8 @@ type Report struct {
 	Limits    Limits `json:"limits"`
 	// Area is empty for a feeder that is in none.
 	Area string `json:"area"`
+	// NotInService is set before the date on which the feeder enters service.
+	NotInService bool `json:"not_in_service"`
 	// AreaLastYear differs from Area where last year was closed with the feeder in another.
 	AreaLastYear string `json:"-"`
 
