@@ -64,7 +64,7 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 	f.StringArrayVar(&in.columns, "column", nil, "take a column from another heading, as `NAME=HEADING`; repeatable")
 	f.StringArrayVar(&in.words, "word", nil, "read a word in the cells as one of ours, as `YOURS=OURS`, such as NYY=cable; repeatable")
 	f.BoolVar(&o.Strict, "strict", false, "fail on any unreadable row, and on a heading that looks misspelt")
-	f.StringVar(&o.ID, "id", "", "`NAME` of the "+kinds.assets()+" of a table with no such column")
+	f.StringVar(&o.ID, "id", "", "`NAME` of the feeder or transformer of a table with no such column")
 	if kinds&networkInput != 0 {
 		f.StringVar(&in.catalogue, "catalogue", "", "table `FILE` of the rates and times that fill a network's blanks")
 		f.StringVar(&o.LengthUnit, "length-unit", "", "`UNIT` of an OpenDSS model's lines that state none (default kft)")
@@ -82,16 +82,6 @@ func addInputFlags(cmd *cobra.Command, kinds inputs) *inputFlags {
 		f.Var(&in.to, "to", "last `DAY` for which the outage log is complete (default: its last outage)")
 	}
 	return in
-}
-
-func (k inputs) assets() string {
-	switch {
-	case k&(gasInput|maintenanceInput) == 0:
-		return "feeder"
-	case k&(networkInput|outageInput) == 0:
-		return "transformer"
-	}
-	return "feeder or transformer"
 }
 
 // location returns the zone of --timezone, or else that of the settings, or else UTC.

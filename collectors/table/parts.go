@@ -1,4 +1,3 @@
-//nolint:misspell // Headings are in several languages.
 package table
 
 import (
@@ -57,10 +56,10 @@ func parsePart(label string) (part, bool) {
 	if phase := parsePhase(label); phase != "" {
 		return part{phase: phase}, true
 	}
-	switch ours := compartmentWords[key(label)]; {
-	case ours == tapChanger || ours == tapSelector:
+	switch ours := compartmentWords[key(label)]; ours {
+	case tapChanger, tapSelector:
 		return part{compartment: ours}, true
-	case ours == mainTank:
+	case mainTank:
 		return part{}, true
 	}
 	return part{}, false

@@ -1,4 +1,3 @@
-//nolint:misspell // The words are in English, then Indonesian, Spanish and Portuguese.
 package table
 
 import (
@@ -8,7 +7,8 @@ import (
 	"strings"
 )
 
-// vocabulary maps the keys of what people type in a column to our words. A phrase that maps to ""
+// vocabulary maps the keys of what people type, in English, Indonesian, Spanish or Portuguese, to our words.
+// A phrase that maps to ""
 // is known not to mean what its parts suggest.
 type vocabulary map[string]string
 
