@@ -48,6 +48,9 @@ func (b *builder) notes() []string {
 	if len(ongoing) > 0 {
 		add("Still going on, and counted so far: %s. If a closing was lost, send it with its true time.", list(ongoing))
 	}
+	if n := b.system.period.all.withoutLoad; n > 0 && n < r.System.Customers {
+		add("Energy not supplied is unknown for any total that has a feeder with no load_kw. --table energy gives it for the others.")
+	}
 	if r.System.SAIFI != nil && r.System.CAIFI == nil && r.System.Outages > 0 {
 		add("CAIFI, CTAIDI and CEMI are unknown: the log says how many customers were out, but not which.")
 	}

@@ -66,7 +66,7 @@ func (r *Report) yearStat(x index) chart.Stat {
 	}
 	if o != nil {
 		status := x.status(o.IndexStatus)
-		s.Note = fmt.Sprintf("%s (limit %g)", status.Text(), x.limit(o.Limits))
+		s.Note = fmt.Sprintf("%s. The limit is %g.", status.Text(), x.limit(o.Limits))
 		s.Tone = map[rates.Status]chart.Tone{rates.Over: chart.Bad, rates.HeadingOver: chart.Serious, rates.AtRisk: chart.Warn, rates.Within: chart.Good}[status]
 	}
 	return s
@@ -117,7 +117,7 @@ func (r *Report) yearChart(x index) template.HTML {
 	}
 	last, this := r.years()
 	if points := course(last, year.to); points != nil {
-		c.Series = append(c.Series, chart.Series{Name: fmt.Sprint(r.Year - 1), Points: points, Tone: chart.Muted})
+		c.Series = append(c.Series, chart.Series{Name: fmt.Sprint(r.Year - 1), Points: points, Tone: chart.Muted, Dashed: true})
 	}
 	observed := course(this, r.To)
 	c.Series = append(c.Series, chart.Series{Name: fmt.Sprint(r.Year), Points: observed, Tone: chart.Primary})
