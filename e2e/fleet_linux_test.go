@@ -3,10 +3,13 @@ package e2e
 import (
 	"bytes"
 	"cmp"
+	"database/sql"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -22,17 +25,56 @@ import (
 	"gridrel/model/event"
 )
 
-// BenchmarkFleet runs the real binary on a fleet with three years of history. Making the large one takes
-// minutes; it is kept for the next run if GRIDREL_BENCH_DIR names a folder.
+// BenchmarkFleet runs the real binary on fleets with three years of history. The one of 5,000 feeders is also run by
+// the release, and the ratios are to that. Those of the largest are to the one of 5,000. Making the fleets takes
+// minutes and 6 GB; they are kept for the next run if GRIDREL_BENCH_DIR names a folder.
 func BenchmarkFleet(b *testing.B) {
-	for _, feeders := range []int{250, 5000} {
-		b.Run(fmt.Sprint(feeders, "-feeders"), func(b *testing.B) {
-			dir := filepath.Join(cmp.Or(os.Getenv("GRIDREL_BENCH_DIR"), b.TempDir()), fmt.Sprint("fleet-", feeders))
+	root := cmp.Or(os.Getenv("GRIDREL_BENCH_DIR"), b.TempDir())
+	run := func(name string, feeders int, program func(testing.TB) string, base fleetCost) (cost fleetCost) {
+		b.Run(name, func(b *testing.B) {
+			dir := filepath.Join(root, fmt.Sprint("fleet-", feeders))
 			if _, err := os.Stat(filepath.Join(dir, "fleet.csv")); err != nil {
 				makeFleet(b, dir, feeders, feeders*2/5)
 			}
-			measureFleet(b, dir, feeders)
+			markAsFormat1(b, dir)
+			if cost = measureFleet(b, program(b), dir, feeders); base.toReady > 0 {
+				b.ReportMetric(cost.toReady.Seconds()/base.toReady.Seconds(), "x-to-ready")
+				b.ReportMetric(cost.peakMiB/base.peakMiB, "x-peak")
+			}
 		})
+		return cost
+	}
+	run("250-feeders", 250, testenv.Binary, fleetCost{})
+	release := run("5000-feeders-release", 5000, buildRelease, fleetCost{})
+	large := run("5000-feeders", 5000, testenv.Binary, release)
+	run("20000-feeders", 20_000, testenv.Binary, large)
+}
+
+type fleetCost struct {
+	toReady time.Duration
+	peakMiB float64
+}
+
+// buildRelease builds the first release from the repository's history.
+func buildRelease(t testing.TB) string {
+	dir := t.TempDir()
+	build := exec.Command("sh", "-ec", `git archive 1589c5b | tar -x -C "$0"; cd "$0"; go build -buildvcs=false ./cmd/gridrel`, dir)
+	build.Dir = testenv.Root()
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("build the release: %v\n%s", err, out)
+	}
+	return filepath.Join(dir, "gridrel")
+}
+
+// markAsFormat1 lets the release open a fleet's journal, which holds no record that format 1 lacks.
+func markAsFormat1(b *testing.B, dir string) {
+	db, err := sql.Open("sqlite", filepath.Join(dir, "data", journal.FileName))
+	if err != nil {
+		b.Fatal(err)
+	}
+	_, err = db.ExecContext(b.Context(), "PRAGMA user_version = 1")
+	if err = errors.Join(err, db.Close()); err != nil {
+		b.Fatal(err)
 	}
 }
 
@@ -82,18 +124,30 @@ func monitorSample(random *rand.Rand, unit int, age float64, at time.Time) event
 	return e
 }
 
-func measureFleet(b *testing.B, dir string, feeders int) {
-	testenv.Binary(b)
-	broker := testenv.StartMosquitto(b)
-	settings := fmt.Sprintf("networks: [fleet.csv]\nobserved_since: 2020-01-01\nlog: {level: debug}\nmqtt: {broker: %q}\n", broker.URL)
+func measureFleet(b *testing.B, program, dir string, feeders int) (cost fleetCost) {
+	broker, addr := testenv.StartMosquitto(b), testenv.FreeAddr(b)
+	a := &testenv.Agent{Addr: addr, URL: "http://" + addr, Config: filepath.Join(dir, "config.yaml")}
+	a.WriteSettings(b, fmt.Sprintf("networks: [fleet.csv]\nobserved_since: 2020-01-01\nmax_transformers: %d\n"+
+		"schedule: '@every 30s'\nlog: {level: debug}\nmqtt: {broker: %q}\n", feeders, broker.URL))
 	began := time.Now()
-	a := testenv.StartAgent(b, dir, settings+`schedule: "@every 30s"`+"\n")
+	a.Process = testenv.Start(b, exec.Command(program, "run", "--config", a.Config))
+	a.WaitOK(a.URL + "/healthz")
 	a.WaitReady()
-	b.ReportMetric(time.Since(began).Seconds(), "s-to-ready")
+	cost.toReady = time.Since(began)
+	cpuToStart := cpuTime(b, a.PID())
+	b.ReportMetric(cost.toReady.Seconds(), "s-to-ready")
+	b.ReportMetric(cpuToStart.Seconds(), "cpu-s-start")
 
+	// From the end of one scheduled pass to the end of the next, idling included.
 	passes := regexp.MustCompile(`msg=recomputed.* took=(\S+)`)
-	testenv.WaitUntil(b, "a scheduled recomputation", func() bool { return len(passes.FindAllString(a.Stderr(), -1)) >= 2 })
-	took, err := time.ParseDuration(passes.FindAllStringSubmatch(a.Stderr(), -1)[1][1])
+	awaitPass := func(n int) time.Duration {
+		testenv.WaitUntil(b, "a scheduled pass", func() bool { return len(passes.FindAllString(a.Stderr(), -1)) > n })
+		return cpuTime(b, a.PID())
+	}
+	cpuBeforePass := awaitPass(1)
+	cpuOfPass := awaitPass(2) - cpuBeforePass
+	b.ReportMetric(cpuOfPass.Seconds()/cpuToStart.Seconds(), "cpu-pass/start")
+	took, err := time.ParseDuration(passes.FindAllStringSubmatch(a.Stderr(), -1)[2][1])
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -129,12 +183,14 @@ func measureFleet(b *testing.B, dir string, feeders int) {
 
 	events, _ := a.Metric("gridrel_journal_events")
 	b.ReportMetric(events, "events")
-	b.ReportMetric(memoryMiB(b, a.PID(), "VmHWM"), "MiB-peak")
+	cost.peakMiB = memoryMiB(b, a.PID(), "VmHWM")
+	b.ReportMetric(cost.peakMiB, "MiB-peak")
 	a.Stop()
 	if info, err := os.Stat(filepath.Join(dir, "data", journal.FileName)); err == nil {
 		b.ReportMetric(float64(info.Size())/events, "journal-B/event")
 	}
 	b.ReportMetric(0, "ns/op")
+	return cost
 }
 
 func procFile(b *testing.B, pid int, name string) string {

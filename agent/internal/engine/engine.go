@@ -21,8 +21,8 @@ const (
 	// An assessment that has run for slowAfter gives its place to another, and after giveUpAfter it has failed.
 	slowAfter   = time.Second
 	giveUpAfter = 30 * time.Second
-	// The pool is refreshed ahead of the schedule once one feeder in refreshEvery has changed it, as after an import
-	// or at midnight. So a trip costs at most that many more assessments, whatever the size of the fleet.
+	// The pool is refreshed ahead of the schedule once one feeder in refreshEvery has changed it, as after an import.
+	// So a trip costs at most that many more assessments, whatever the size of the fleet.
 	refreshEvery = 4
 )
 
@@ -80,7 +80,7 @@ type Update struct {
 type pass struct {
 	at, began time.Time
 	// scheduled is set for the first pass and for those of the schedule.
-	scheduled bool
+	scheduled, repeated bool
 	// forPool is set for a pass that only refreshes the pool. That pool has the first events of the journal.
 	forPool bool
 	events  int64
@@ -178,7 +178,9 @@ func (e *Engine) startPass(scheduled bool) {
 	e.results.latest = e.pass.at
 	e.backlog.addToPass(e.assets.Feeders)
 	if scheduled {
-		e.backlog.addToPass(e.assets.Transformers)
+		e.backlog.addToPass(slices.DeleteFunc(slices.Clone(e.assets.Transformers), func(a journal.Asset) bool {
+			return !e.busy[a] && !e.backlog.hasUnseen(a) && e.results.moveOn(a.Name, e.pass.at)
+		}))
 	}
 	if len(e.results.unpooled) > 0 || e.basis.Pool == nil {
 		e.basis.Pool, e.pooledAt = e.results.pool(), time.Now()
@@ -240,7 +242,7 @@ func (e *Engine) advance(ctx context.Context) {
 	if e.pass == nil && len(e.running) == 0 {
 		e.publishChanges()
 	}
-	if e.refineBasis() {
+	if e.refineBasis() || e.passOutdatedPool() {
 		e.startPass(false)
 		e.advance(ctx)
 	} else if done := e.pass; done != nil {
@@ -252,6 +254,16 @@ func (e *Engine) advance(ctx context.Context) {
 		e.pass.forPool, e.pass.events = true, events
 		e.advance(ctx)
 	}
+}
+
+// passOutdatedPool reports whether a scheduled pass has changed the pool that it ran on, as the first
+// of a day does. It says so once for each pass, so that a stream of trips cannot keep one going.
+func (e *Engine) passOutdatedPool() bool {
+	if e.pass == nil || !e.pass.scheduled || e.pass.repeated || len(e.results.unpooled) == 0 {
+		return false
+	}
+	e.pass.repeated = true
+	return true
 }
 
 func (e *Engine) poolIsStale() bool {

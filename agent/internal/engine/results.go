@@ -19,6 +19,7 @@ import (
 type results struct {
 	feeders      sorted[*rates.Report]
 	transformers sorted[*markov.Report]
+	fits         map[string]*markov.Fitted
 	unknown      sorted[snapshot.UnknownFeeder]
 	failures     sorted[snapshot.Failure]
 	outages      sorted[*fleet.OutageIndex]
@@ -42,7 +43,7 @@ type results struct {
 func newResults() *results {
 	return &results{
 		daily: map[string][]outage.DayTotal{}, fleetDaily: map[outage.Day]float64{},
-		unpooled: map[string]bool{}, closedThrough: map[outage.Day]int{},
+		fits: map[string]*markov.Fitted{}, unpooled: map[string]bool{}, closedThrough: map[outage.Day]int{},
 	}
 }
 
@@ -56,7 +57,7 @@ func (r *results) record(assets []journal.Asset, o *fleet.Outcome, err error) {
 		r.failures.put(failure.Kind+" "+a.Name, failure, err != nil)
 		switch {
 		case a.Transformer:
-			r.transformers.put(a.Name, o.Transformer, o.Transformer != nil)
+			r.setTransformer(a.Name, o.Transformer)
 		case o.Feeders != nil:
 			r.share(a.Name, &o.Feeders[i])
 			if o.Feeders[i].Report.ID != "" { // A survey has no report.
@@ -72,6 +73,28 @@ func (r *results) record(assets []journal.Asset, o *fleet.Outcome, err error) {
 			}
 		}
 	}
+}
+
+// setTransformer replaces a unit's report, or removes it if fitted is nil.
+func (r *results) setTransformer(id string, fitted *markov.Fitted) {
+	if fitted == nil {
+		delete(r.fits, id)
+		r.transformers.put(id, nil, false)
+		return
+	}
+	r.fits[id] = fitted
+	r.transformers.put(id, fitted.Report(), true)
+}
+
+// moveOn brings a unit's report to a later time without its history, and reports whether that could be done.
+func (r *results) moveOn(id string, t time.Time) bool {
+	if fitted := r.fits[id]; fitted != nil {
+		if report := fitted.At(t); report != nil {
+			r.transformers.put(id, report, true)
+			return true
+		}
+	}
+	return false
 }
 
 // setFeeder replaces a feeder's report, or removes it if that is nil.

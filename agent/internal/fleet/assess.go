@@ -33,7 +33,7 @@ type Basis struct {
 type Outcome struct {
 	Feeders []rates.Result
 	// Transformer is nil for a unit that never had a sample, and Unknown for a feeder with no event.
-	Transformer *markov.Report
+	Transformer *markov.Fitted
 	Unknown     *snapshot.UnknownFeeder
 	// Departed has the closed periods of a feeder that has left the networks, or is nil.
 	Departed *rates.Report
@@ -59,9 +59,9 @@ func (f *Fleet) Assess(ctx context.Context, assets []journal.Asset, b Basis) (o 
 
 	switch first := assets[0]; {
 	case first.Transformer:
-		report, err := markov.Assess(first.Name, events, b.At, f.transformerOptions(first.Name))
-		if err == nil && (report.Samples > 0 || report.Replaced != nil) {
-			o.Transformer = &report
+		fitted, err := markov.Fit(first.Name, events, b.At, f.transformerOptions(first.Name))
+		if err == nil && (fitted.Report().Samples > 0 || fitted.Report().Replaced != nil) {
+			o.Transformer = fitted
 		}
 		return o, err
 	case f.Feeders[first.Name] == nil:
