@@ -16,6 +16,8 @@ var (
 	pageJS string
 	//go:embed static/icon.svg
 	iconSVG string
+	//go:embed openapi.yaml
+	openAPI string
 )
 
 // asset serves a built-in file. Browsers keep it, and ask each time whether an upgrade has changed it.

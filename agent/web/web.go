@@ -52,6 +52,7 @@ func routes(agent Agent, metrics http.Handler, logger *slog.Logger, now func() t
 	mux.HandleFunc("GET /api/v1/snapshot", s.serveSnapshot)
 	mux.HandleFunc("GET /api/v1/rejects", s.serveRejects)
 	mux.HandleFunc("GET /api/v1/outages", s.serveOutages)
+	mux.Handle("GET /api/v1/openapi.yaml", asset("application/yaml", openAPI))
 	mux.HandleFunc("GET /maintenance.ics", s.serveCalendar)
 	mux.Handle("GET /{$}", s.page(overviewView))
 	mux.Handle("GET /outages", s.page(s.outagesView))
