@@ -31,7 +31,7 @@ func (f feederState) Badge() badge {
 // thinRecords says why a good status may only mean that outages were not reported, or nothing.
 func (f feederState) thinRecords() string {
 	switch {
-	case f.WatchedRatio < 0.5:
+	case f.WatchedRatio < thinWatch:
 		return "Records cover only " + percent(f.WatchedRatio) + " of the year so far."
 	case f.LastHeard == nil && f.Lifetime.Trips == 0:
 		return "No message and no outage has come from it yet."
@@ -41,6 +41,11 @@ func (f feederState) thinRecords() string {
 
 // threatened reports whether a limit is passed, or well may be.
 func (f feederState) threatened() bool { return f.Status.Rank() <= rates.AtRisk.Rank() }
+
+// lacksRecords reports whether the status is unknown for want of data, and not because there is nothing to judge.
+func (f feederState) lacksRecords() bool {
+	return f.Status == rates.Unknown && f.Customers > 0 && !f.NotInService
+}
 
 func (f feederState) needsAction() bool { return f.threatened() || f.Silent || len(f.Warnings) > 0 }
 
@@ -68,6 +73,9 @@ func (f feederState) dataSteps() []step {
 	var steps []step
 	if f.Silent {
 		steps = append(steps, step{"Check the link to its gateway.", "No message is arriving, so trips may be missing."})
+	}
+	if f.lacksRecords() && !f.Silent {
+		steps = append(steps, step{"Import a recent outage log.", "Too little is on record to tell how its year will end."})
 	}
 	if n := f.WarningCount(); n > 0 {
 		steps = append(steps, step{"Check " + plural(n, "data warning") + ".", "The figures may be wrong until then."})
@@ -130,6 +138,8 @@ func (f feederState) zoneStep(x indexOutlook) step {
 // Remark says what qualifies the status of a feeder that needs no action, if anything.
 func (f feederState) Remark() string {
 	switch {
+	case f.NotInService:
+		return "It is not in service yet."
 	case f.Customers == 0:
 		return "It has no customers."
 	case f.TripsLeft != nil && *f.TripsLeft == 0:
@@ -173,7 +183,7 @@ func (v feederPage) causeSteps() []step {
 		return nil
 	}
 	return []step{{
-		"Work on the leading cause: " + causes[0].name + ".",
+		"Look into the leading cause: " + causes[0].name + ".",
 		fmt.Sprintf("Its %s gave %s of the customer interruptions in the last 12 months.", plural(causes[0].outages, "outage"), percent(causes[0].share)),
 	}}
 }

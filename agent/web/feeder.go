@@ -149,8 +149,8 @@ func (v feederPage) Tiles() []tile {
 
 func (v feederPage) outTile() tile {
 	t := tile{Label: "Customers out now", Value: count(v.CustomersOut), Note: "Of " + count(v.Customers), Tone: toneIf(v.CustomersOut > 0, chart.Bad)}
-	if v.CustomersOut == 0 && (v.Silent || len(v.StaleDevices) > 0) {
-		t.Value, t.Note = unknown, "None at the last report"
+	if v.CustomersOut == 0 && (v.unheard() || len(v.StaleDevices) > 0) {
+		t.Value, t.Note = unknown, "None has been reported"
 	}
 	return t
 }

@@ -87,9 +87,9 @@ func (v feederPage) Months(x indexOutlook) template.HTML {
 		{Name: strconv.Itoa(year), Tone: chart.Primary, Values: slices.Repeat([]float64{math.NaN()}, int(v.now.Month()))},
 	}
 	for _, m := range v.detail.Months {
-		from := m.From.In(v.now.Location())
-		if i := from.Year() - (year - 1); (i == 0 || i == 1) && int(from.Month()) <= len(c.Series[i].Values) && x.of(m.View) != nil {
-			c.Series[i].Values[from.Month()-1] = *x.of(m.View)
+		from, value := m.From.In(v.now.Location()), known(x.of(m.View), m.WatchedRatio)
+		if i := from.Year() - (year - 1); (i == 0 || i == 1) && int(from.Month()) <= len(c.Series[i].Values) && value != nil {
+			c.Series[i].Values[from.Month()-1] = *value
 		}
 	}
 	for _, s := range c.Series {
@@ -115,12 +115,13 @@ func (v feederPage) indexRow(name, note string, view rates.View) indexRow {
 }
 
 func (v feederPage) observedRow(name string, o rates.Observed, watched float64) indexRow {
+	o.SAIFI, o.SAIDIHours = known(o.SAIFI, watched), known(o.SAIDIHours, watched)
 	notes := []string{plural(o.Outages, "outage")}
 	if o.UnknownDurations > 0 {
 		notes = append(notes, count(o.UnknownDurations)+" of unknown length")
 	}
 	if o.SAIFI == nil {
-		notes = []string{"no records"}
+		notes = []string{"too few records"}
 	} else if watched < wholeWatch {
 		notes = append(notes, "part of the time is not on record")
 	}
@@ -148,13 +149,13 @@ func (v feederPage) Views() []indexRow {
 		v.indexRow("Projected", "where this year will end", v.Projected))
 }
 
-// watchedOfTwelveMonths returns the least share that was watched of any month that the last twelve touch.
+// watchedOfTwelveMonths returns the share that was watched of the months that the last twelve touch.
 func (v feederPage) watchedOfTwelveMonths() float64 {
-	least := v.WatchedRatio
-	for _, m := range v.detail.Months[max(0, len(v.detail.Months)-13):] {
-		least = min(least, m.WatchedRatio)
+	months, sum := v.detail.Months[max(0, len(v.detail.Months)-13):], 0.0
+	for _, m := range months {
+		sum += m.WatchedRatio
 	}
-	return least
+	return sum / float64(max(1, len(months)))
 }
 
 // EarlierYears lists the years before this one, the latest first.

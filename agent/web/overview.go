@@ -57,7 +57,9 @@ type overviewPage struct {
 	Out          list[outNow]
 	CustomersOut int
 	// Unseen counts the feeders from which an outage would not be heard.
-	Unseen       int
+	Unseen int
+	// Unjudged counts the feeders whose status is unknown for want of data.
+	Unjudged     int
 	Areas        list[areaState]
 	Feeders      list[feederState]
 	Transformers list[transformerState]
@@ -70,9 +72,10 @@ func overviewView(_ *http.Request, p *page) (view, error) {
 	feeders, transformers := p.feeders(), p.transformers()
 	urgencies := dga.Urgencies()
 	v := overviewPage{
-		page:   p,
-		Unseen: countIf(feeders, feederState.unheard),
-		Areas:  head(p, "areas", p.areas(), overviewAreas),
+		page:     p,
+		Unseen:   countIf(feeders, feederState.unheard),
+		Unjudged: countIf(feeders, feederState.lacksRecords),
+		Areas:    head(p, "areas", p.areas(), overviewAreas),
 		FeederTally: tally(feeders, rates.Statuses(), rates.Status.Text,
 			func(f feederState) rates.Status { return f.Status }),
 		TransformerTally: tally(transformers, urgencies[:], dgatext.Urgency,

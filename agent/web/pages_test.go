@@ -206,7 +206,7 @@ func TestALargeFeederIsSimplifiedAndLeadsToItsOpenDevice(t *testing.T) {
 func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 	a := newAgent(t).addOddities()
 	for address, want := range map[string][]string{
-		"feeder?id=Silent": {`class="stale"`, "No message is arriving", "Customers out now", `class="unknown"`, "no records"},
+		"feeder?id=Silent": {`class="stale"`, "No message is arriving", "Customers out now", `class="unknown"`, "too few records"},
 		"feeder?id=Mapped": {`badge muted">Within limit`, "No message and no outage has come from it yet."},
 		"feeder?id=Bare":   {"Unknown", "It has no customers.", `class="unknown"`},
 		"feeder?id=Town":   {"design rates alone", "closed loops", `class="joint"`, "radial feeders only"},
@@ -218,6 +218,20 @@ func TestWhatIsNotKnownDoesNotLookHealthy(t *testing.T) {
 		}
 	}
 	wantInOrder(t, a.get("feeder?id=F1", 200), "Ties closed:", "TIE1", "State unknown", "CB1", "closed to F2")
+}
+
+func TestAFleetWithOnlyOldRecordsDoesNotLookQuiet(t *testing.T) {
+	a := newAgent(t)
+	a.addNetwork(a.list(), 0)
+	f := a.snap.Feeders[0]
+	f.Status, f.WatchedRatio, f.Projected = rates.Unknown, 0.001, rates.View{}
+	wantInOrder(t, a.get("", 200), "may go unseen", "Too little is on record to judge 1 feeder.")
+	wantInOrder(t, a.get("feeder?id=Listed", 200), "too little history", "None has been reported", "Import a recent outage log.", "This year so far <small>too few records")
+
+	f.NotInService = true
+	if body := a.get("feeders", 200); !strings.Contains(body, "not in service yet") || strings.Contains(body, "Import a") {
+		t.Error("a feeder that is not in service is asked for records")
+	}
 }
 
 func TestADoubtfulMonitorShowsInDataHealth(t *testing.T) {

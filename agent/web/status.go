@@ -34,8 +34,19 @@ type indexOutlook struct {
 	of func(rates.View) *float64
 }
 
-// wholeWatch is the watched share of a period from which its indices count as complete.
-const wholeWatch = 0.99
+// A period's indices count as complete from a watched share of wholeWatch. Under thinWatch, a lack of outages says nothing.
+const (
+	wholeWatch = 0.99
+	thinWatch  = 0.5
+)
+
+// known returns an observed index, unless it is 0 only for want of records.
+func known(v *float64, watched float64) *float64 {
+	if watched < thinWatch && !above(v, 0) {
+		return nil
+	}
+	return v
+}
 
 // observedText writes an observed index, as a lower bound where some of it may be missing.
 func observedText(v *float64, incomplete bool) string {
@@ -56,11 +67,11 @@ type outlook struct{ rates.Outlook }
 
 func (o outlook) index(of func(rates.View) *float64, incomplete func(rates.Observed, float64) bool) indexOutlook {
 	x := indexOutlook{
-		Observed: of(o.ObservedYTD.View), Projected: of(o.Projected), Low: of(o.ProjectedP5), High: of(o.ProjectedP95), Chance: of(o.Exceedance),
+		Observed: known(of(o.ObservedYTD.View), o.WatchedRatio), Projected: of(o.Projected), Low: of(o.ProjectedP5), High: of(o.ProjectedP95), Chance: of(o.Exceedance),
 		Incomplete: incomplete(o.ObservedYTD, o.WatchedRatio), of: of,
 	}
 	x.SoFar = observedText(x.Observed, x.Incomplete)
-	x.LastYear = observedText(of(o.ObservedLastYear.View), incomplete(o.ObservedLastYear, o.WatchedRatioLastYear))
+	x.LastYear = observedText(known(of(o.ObservedLastYear.View), o.WatchedRatioLastYear), incomplete(o.ObservedLastYear, o.WatchedRatioLastYear))
 	return x
 }
 
