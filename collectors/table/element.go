@@ -23,12 +23,19 @@ type elementReader struct {
 	classColumn *spare
 	// nodeUses counts the rows at each node, by its folded name. It is made when an open switch first needs it.
 	nodeUses map[string]int
+	// wholeLine remembers which units of a rate are not per km.
+	wholeLine map[rateUnit]bool
 	// lines counts those with a length in no stated unit, and longLines those that are too long for km.
 	lines, longLines int
 }
 
+type rateUnit struct {
+	column *column
+	unit   string
+}
+
 func newElementReader(t *table) *elementReader {
-	e := &elementReader{table: t, file: t.name(), classColumn: t.spareClassColumn()}
+	e := &elementReader{table: t, file: t.name(), classColumn: t.spareClassColumn(), wholeLine: map[rateUnit]bool{}}
 	if e.classColumn != nil && t.has(colClass) {
 		t.warnf("%s: the class of each line is from %s; if %s says more, give --column 'class=%s'",
 			t.name(), quote(t.bound[colClass].heading), quote(e.classColumn.heading), e.classColumn.heading)
@@ -110,26 +117,29 @@ func (e *elementReader) line(r *record, row *network.Row) {
 			e.longLines++
 		}
 	}
-	r.spreadOverLine(colFailureRate, row.FailureRate, *row.LengthKM)
-	r.spreadOverLine(colTemporaryRate, row.TemporaryRate, *row.LengthKM)
+	e.spreadOverLine(r, colFailureRate, row.FailureRate, *row.LengthKM)
+	e.spreadOverLine(r, colTemporaryRate, row.TemporaryRate, *row.LengthKM)
 }
 
 // spreadOverLine turns a rate that is given for the whole line into one per km.
-func (r *record) spreadOverLine(c *column, rate *float64, lengthKM float64) {
+func (e *elementReader) spreadOverLine(r *record, c *column, rate *float64, lengthKM float64) {
 	if rate == nil || *rate <= 0 {
 		return
 	}
 	unit := r.unit(c)
-	if heading := r.bound[c].heading; unit == "" && mentions(heading, "year,yr,annual,tahun,thn,ano") {
-		unit = heading
+	wholeLine, known := e.wholeLine[rateUnit{c, unit}]
+	if !known {
+		heading := r.bound[c].heading
+		wholeLine = (unit != "" || mentions(heading, "year,yr,annual,tahun,thn,ano")) && !strings.Contains(key(cmp.Or(unit, heading)), "km")
+		e.wholeLine[rateUnit{c, unit}] = wholeLine
 	}
 	switch {
-	case unit == "" || strings.Contains(key(unit), "km"):
+	case !wholeLine:
 	case lengthKM <= 0 || math.IsInf(*rate/lengthKM, 0):
 		r.failCell(c, "is for the whole line, which then needs a length above 0")
 	default:
 		r.warnOnce("per year", "%s is in %s, so it was read as the whole line's; if it is per km, give --column '%s (1/km/yr)=%s'",
-			r.describeCell(c), quote(unit), c.name, r.bound[c].heading)
+			r.describeCell(c), quote(cmp.Or(unit, r.bound[c].heading)), c.name, r.bound[c].heading)
 		*rate /= lengthKM
 	}
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // ReadTasks reads a table of tasks. A cell that cannot be read is noted in its task's Unreadable,
-// so that priority.CheckTasks lists it with the faults that only the network shows.
+// so that priority.CheckTasks lists it with the errors that only the network shows.
 func ReadTasks(path string, o Options) (tasks []priority.Task, warnings []string, err error) {
 	f, err := open(path, o, taskSchema)
 	if err != nil {
