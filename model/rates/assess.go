@@ -38,6 +38,8 @@ type Input struct {
 	Forecast   Forecast
 	// Pool is that of the whole fleet, for the method Pooled. Nil pools these Feeders alone.
 	Pool *Pool
+	// Keep asks for the Fitted of a Result.
+	Keep bool
 	// NotLearnedCauses are those of outages that count as observed, and tell nothing of the rates.
 	NotLearnedCauses []string
 	// MajorEventDays are those of all feeders together, in order.
@@ -75,8 +77,8 @@ func Assess(in Input) ([]Result, error) {
 	return results, nil
 }
 
-// Survey is the part of Assess that finds what feeders share. Its Results have only Daily and Evidence,
-// which do not depend on the Pool.
+// Survey is the part of Assess that finds what feeders share. Its Results have no Report and
+// no ChangesAt, and so do not depend on the Pool.
 func Survey(in Input) ([]Result, error) {
 	studies, err := gather(&in)
 	if err != nil {
@@ -84,13 +86,19 @@ func Survey(in Input) ([]Result, error) {
 	}
 	results := make([]Result, len(studies))
 	for i, s := range studies {
-		results[i] = Result{Daily: s.history.Daily(), Evidence: s.shared}
+		results[i] = s.survey()
 	}
 	return results, nil
 }
 
+func (s *feederStudy) survey() Result {
+	return Result{Outages: s.history.Outages, Daily: s.history.Daily(), Evidence: s.shared, Fitted: s.fitted()}
+}
+
 func (s *feederStudy) result() Result {
-	return Result{Report: s.report(), Outages: s.history.Outages, Daily: s.history.Daily(), Evidence: s.shared, ChangesAt: s.changesAt()}
+	r := s.survey()
+	r.Report, r.ChangesAt = s.report(), s.changesAt()
+	return r
 }
 
 // Learned returns, by feeder id, what has been learned about each zone, for network.Network.Learn.
@@ -164,9 +172,13 @@ func (in *Input) validate() error {
 // study folds the events, and learns from them.
 func study(in *Input) ([]*feederStudy, error) {
 	studies, err := gather(in)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		learnAll(in, studies)
 	}
+	return studies, err
+}
+
+func learnAll(in *Input, studies []*feederStudy) {
 	pool := in.Pool
 	if in.Forecast.Method != Pooled {
 		pool = noPool
@@ -182,21 +194,24 @@ func study(in *Input) ([]*feederStudy, error) {
 		s.learn()
 		s.tallyYear()
 	}
-	return studies, nil
 }
 
 // gather folds the events, and counts each zone's trips and watched time.
 func gather(in *Input) ([]*feederStudy, error) {
+	in.Location = cmp.Or(in.Location, time.UTC)
+	histories := in.Fold()
+	return gatherFrom(in, histories, Watches(*in, histories))
+}
+
+func gatherFrom(in *Input, histories []outage.History, watches []Watch) ([]*feederStudy, error) {
 	if err := in.validate(); err != nil {
 		return nil, err
 	}
-	in.Location = cmp.Or(in.Location, time.UTC)
 	meshes, err := in.assessMeshes()
 	if err != nil {
 		return nil, err
 	}
-	histories := in.Fold()
-	watches, periods := Watches(*in, histories), newCalendar(in)
+	periods := newCalendar(in)
 	studies := make([]*feederStudy, len(in.Feeders))
 	for i, f := range in.Feeders {
 		studies[i] = &feederStudy{Feeder: f, calendar: periods, in: in, history: &histories[i], watch: &watches[i]}

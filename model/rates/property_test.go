@@ -14,6 +14,7 @@ import (
 	"gridrel/internal/testkit/eventgen"
 	"gridrel/internal/testkit/netgen"
 	"gridrel/model/event"
+	"gridrel/model/network"
 	"gridrel/model/rates"
 	"gridrel/model/rnea"
 )
@@ -151,4 +152,52 @@ func TestReportsHoldTogether(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAFeederAtRestIsAssessedLaterAsFromItsEvents(t *testing.T) {
+	kept := 0
+	rapid.Check(t, func(t *rapid.T) {
+		in, rng := randomInput(t)
+		in.Keep, in.Location = true, time.FixedZone("", 3600*(rng.IntN(25)-12))
+		in.Feeders, in.Events = in.Feeders[:1], in.Events[:min(len(in.Events), rng.IntN(30))]
+		f, last := in.Feeders[0].Network, in.At
+		for i := range in.Events {
+			switch e := &in.Events[i]; {
+			case e.Kind == event.Outage && i%2 == 0:
+				e.SetCustomers(1 + i)
+			case e.Kind == event.Position && i%9 == 0:
+				e.Lag = time.Duration(rng.IntN(100)-30) * time.Hour
+			}
+			if end := in.Events[i].Time.Add(4 * day); end.After(last) {
+				last = end
+			}
+		}
+		for _, device := range eventgen.Operable(f) {
+			state := event.Closed
+			if i, _ := f.Find(device); f.Elements[i].Type == network.Tie {
+				state = event.Open
+			}
+			if rng.IntN(20) > 0 {
+				in.Events = append(in.Events, eventgen.State(f.ID, device, state, last))
+			}
+		}
+		in.At = last.Add(time.Duration(rng.ExpFloat64() * float64(3*day)))
+		fitted := mustAssess(t, in)[0].Fitted
+		if fitted == nil {
+			return
+		}
+		kept++
+		for _, wait := range []time.Duration{0, time.Minute, 26 * time.Hour, 40 * day, 400 * day, 1000 * day} {
+			in.At = in.At.Add(wait)
+			want, later := mustAssess(t, in)[0], in
+			later.Events = nil
+			got, err := fitted.Assess(later)
+			if diff := cmp.Diff(want.Report, got.Report); err != nil || diff != "" || !got.Evidence.Equal(want.Evidence) {
+				t.Fatal(wait, err, diff)
+			}
+		}
+	})
+	if kept < 10 {
+		t.Errorf("only %d feeders were at rest", kept)
+	}
 }

@@ -163,6 +163,8 @@ type Result struct {
 	Daily []outage.DayTotal
 	// Evidence feeds NewPool. It is nil but for the method Pooled, and for a feeder from which nothing is learned.
 	Evidence *Evidence
+	// Fitted is nil unless Input.Keep is set, and the feeder is at rest and alone in the Input.
+	Fitted *Fitted
 	// ChangesAt is when the Report will next jump with no new event, or zero: an event
 	// dated ahead comes due then, or an opening becomes sustained.
 	ChangesAt time.Time

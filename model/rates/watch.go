@@ -2,6 +2,7 @@ package rates
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gridrel/model/event"
@@ -18,6 +19,8 @@ type Watch struct {
 	since int64
 	// logged is the time that imported logs cover, and live the time that the feed does.
 	logged, live spans
+	// coverage is logged as the logs give it, also beyond at.
+	coverage spans
 	// heard is the runs of messages with no long silence. It is nil where silence is taken on trust.
 	heard                 spans
 	firstHeard, lastHeard int64
@@ -70,7 +73,7 @@ func (w *Watch) note(e *event.Event, listen bool) {
 			w.nextEvent = s.from
 		}
 	case e.Kind == event.Coverage:
-		w.logged = append(w.logged, span{s.from, min(s.to, w.at)})
+		w.coverage = append(w.coverage, s)
 	case e.Kind == event.Gap:
 		w.gaps = append(w.gaps, s)
 	case e.Retained:
@@ -83,21 +86,28 @@ func (w *Watch) note(e *event.Event, listen bool) {
 	}
 }
 
-// settle puts what note collected in order, and works out the live time.
+// settle puts what note collected in order.
 func (w *Watch) settle(in *Input, gaps []span) {
-	w.logged, w.gaps = merge(w.logged, 0).within(span{w.since, w.at}), merge(append(w.gaps, gaps...), 0)
+	w.coverage, w.gaps = merge(w.coverage, 0), merge(append(w.gaps, gaps...), 0)
+	w.heard = merge(w.heard, in.MaxSilence.Microseconds())
 	w.listStale()
+	w.moveTo(in)
+}
+
+// moveTo works out the logged and the live time up to that of the Input.
+func (w *Watch) moveTo(in *Input) {
+	w.at = in.At.UnixMicro()
+	w.logged = w.coverage.within(span{w.since, w.at})
 	if in.ObservedSince.IsZero() {
 		return
 	}
 	observed := span{max(in.ObservedSince.UnixMicro(), w.since), w.at}
 	live := spans{observed}
 	if silence := in.MaxSilence.Microseconds(); silence > 0 {
-		w.heard = merge(w.heard, silence)
-		if n := len(w.heard); n > 0 && w.at-w.heard[n-1].to <= silence {
-			w.heard[n-1].to = w.at
+		live = slices.Clone(w.heard)
+		if n := len(live); n > 0 && w.at-live[n-1].to <= silence {
+			live[n-1].to = w.at
 		}
-		live = w.heard
 	}
 	w.live = live.within(observed).without(w.gaps)
 }

@@ -165,6 +165,7 @@ func (e *Engine) readGaps(ctx context.Context) error {
 	gaps, err := e.fleet.Journal.History(ctx, journal.Asset{}, nil)
 	if err == nil {
 		e.basis.Gaps = gaps
+		clear(e.results.atRest)
 	}
 	return err
 }

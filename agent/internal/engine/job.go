@@ -52,6 +52,12 @@ func (e *Engine) dispatch(ctx context.Context) {
 		if j.basis.At = e.now(); !urgent && !slices.ContainsFunc(j.assets, e.backlog.hasUnseen) {
 			j.basis.At = e.pass.at
 		}
+		// What a survey finds is not handed on, so a feeder whose outages are wanted must be folded again.
+		j.basis.Keep = !j.basis.Survey || e.hooks.Outages == nil
+		fitted := e.results.atRest[a]
+		if fitted != nil && !urgent && len(j.assets) == 1 && !e.backlog.hasUnseen(a) && fitted.Reaches(j.basis.At) {
+			j.basis.Fitted = fitted
+		}
 		j.shown, j.forPass = e.backlog.start(j.assets, e.position.Events, j.began)
 		for _, a := range j.assets {
 			e.busy[a] = true
@@ -121,11 +127,14 @@ func (e *Engine) finish(j *job) error {
 		j.outcome = fleet.Outcome{}
 	}
 	e.record(j.assets, &j.outcome, j.err)
+	if !slices.Equal(j.basis.Gaps, e.basis.Gaps) { // They changed while it ran.
+		delete(e.results.atRest, first)
+	}
 	e.results.advanceTo(j.basis.At)
 	if changes := j.outcome.ChangesAt; !changes.IsZero() {
 		e.backlog.setDue(first, time.Now().Add(max(changes.Sub(e.now()), minInterval)))
 	}
-	for i := 0; !j.basis.Survey && e.hooks.Outages != nil && i < len(j.outcome.Feeders); i++ {
+	for i := 0; !j.basis.Survey && !j.outcome.SameHistory && e.hooks.Outages != nil && i < len(j.outcome.Feeders); i++ {
 		e.hooks.Outages(j.assets[i].Name, j.outcome.Feeders[i].Outages)
 	}
 	return nil

@@ -19,13 +19,15 @@ import (
 type results struct {
 	feeders      sorted[*rates.Report]
 	transformers sorted[*markov.Report]
-	fits         map[string]*markov.Fitted
 	unknown      sorted[snapshot.UnknownFeeder]
 	failures     sorted[snapshot.Failure]
 	outages      sorted[*fleet.OutageIndex]
 	totals       rates.Totals
 	// closedThrough counts the feeders by the last day that is closed for them.
 	closedThrough map[outage.Day]int
+	// fits and atRest let a pass leave unread the transformers and the feeders that have no new event.
+	fits   map[string]*markov.Fitted
+	atRest map[journal.Asset]*rates.Fitted
 	// latest is the latest time that any result is for.
 	latest time.Time
 
@@ -43,7 +45,8 @@ type results struct {
 func newResults() *results {
 	return &results{
 		daily: map[string][]outage.DayTotal{}, fleetDaily: map[outage.Day]float64{},
-		fits: map[string]*markov.Fitted{}, unpooled: map[string]bool{}, closedThrough: map[outage.Day]int{},
+		fits: map[string]*markov.Fitted{}, atRest: map[journal.Asset]*rates.Fitted{},
+		unpooled: map[string]bool{}, closedThrough: map[outage.Day]int{},
 	}
 }
 
@@ -59,12 +62,9 @@ func (r *results) record(assets []journal.Asset, o *fleet.Outcome, err error) {
 		case a.Transformer:
 			r.setTransformer(a.Name, o.Transformer)
 		case o.Feeders != nil:
-			r.share(a.Name, &o.Feeders[i])
-			if o.Feeders[i].Report.ID != "" { // A survey has no report.
-				r.setFeeder(a.Name, new(o.Feeders[i].Report)) // A copy, so that the outages beside it can be freed.
-				r.outages.put(a.Name, fleet.NewOutageIndex(a.Name, o.Feeders[i].Outages), true)
-			}
+			r.recordFeeder(a, &o.Feeders[i], o.SameHistory)
 		default:
+			delete(r.atRest, a)
 			r.setFeeder(a.Name, nil)
 			r.outages.put(a.Name, nil, false)
 			r.unknown.put(a.Name, *cmp.Or(o.Unknown, &snapshot.UnknownFeeder{}), o.Unknown != nil)
@@ -113,9 +113,16 @@ func (r *results) setFeeder(id string, report *rates.Report) {
 	}
 }
 
-// share keeps what the other feeders need of one.
-func (r *results) share(feeder string, result *rates.Result) {
-	r.setDaily(feeder, result.Daily)
+func (r *results) recordFeeder(a journal.Asset, result *rates.Result, sameHistory bool) {
+	feeder := a.Name
+	r.atRest[a] = result.Fitted
+	if !sameHistory {
+		r.setDaily(feeder, result.Daily)
+		r.outages.put(feeder, fleet.NewOutageIndex(feeder, result.Outages), true)
+	}
+	if result.Report.ID != "" { // A survey has no report.
+		r.setFeeder(feeder, new(result.Report)) // A copy, so that the outages beside it can be freed.
+	}
 	if !r.evidence.get(feeder).Equal(result.Evidence) {
 		r.evidence.put(feeder, result.Evidence, result.Evidence != nil)
 		r.unpooled[feeder] = true

@@ -89,6 +89,8 @@ func (l *life) happen() {
 		}
 	case 6:
 		l.reload(j)
+	case 7:
+		store(l.T, l.fleet, []event.Event{{Kind: event.Gap, Time: when, Until: when.Add(time.Hour)}})
 	}
 }
 
@@ -132,18 +134,20 @@ func (l *life) diff() string {
 	return cmp.Diff(string(must(json.MarshalIndent(want, "", " "))), string(must(json.MarshalIndent(got, "", " "))))
 }
 
-func TestAPassReadsNoTransformerThatHasNotChanged(t *testing.T) {
-	var fits atomic.Int32
-	r := startEngine(t, fleetOf(t, "", eventgen.Hydrogen("T1", time.Now().AddDate(0, 0, -9), 90)), func(e *Engine) {
+func TestAStartReadsEachAssetOnceAndAPassNoneThatIsAtRest(t *testing.T) {
+	var reads atomic.Int32
+	r := startEngine(t, fleetOf(t, rbts, eventgen.Hydrogen("T1", time.Now().AddDate(0, 0, -9), 90)), func(e *Engine) {
 		e.assess = func(ctx context.Context, assets []journal.Asset, b fleet.Basis) (fleet.Outcome, error) {
-			fits.Add(1)
+			if b.Fitted == nil {
+				reads.Add(1)
+			}
 			return e.fleet.Assess(ctx, assets, b)
 		}
 	})
 	before := r.awaitEvents(1).Transformer("T1")
 	r.schedule <- struct{}{}
 	r.await("a pass", func(*snapshot.Snapshot) bool { return r.passes.Load() == 2 })
-	if after := r.latest.Load().Transformer("T1"); fits.Load() != 1 || *after.ReliabilityNow >= *before.ReliabilityNow {
-		t.Errorf("%d fits; the reliability went from %v to %v", fits.Load(), *before.ReliabilityNow, *after.ReliabilityNow)
+	if after := r.latest.Load().Transformer("T1"); reads.Load() != 5 || *after.ReliabilityNow >= *before.ReliabilityNow {
+		t.Errorf("%d reads; the reliability went from %v to %v", reads.Load(), *before.ReliabilityNow, *after.ReliabilityNow)
 	}
 }

@@ -25,6 +25,9 @@ type Basis struct {
 	Pool *rates.Pool
 	// Survey is set until MajorDays and Pool are known. Feeders then give only what those need.
 	Survey bool
+	// Keep asks for each feeder's rates.Fitted. Fitted, if set, is that of the one feeder to assess, and stands for its events.
+	Keep   bool
+	Fitted *rates.Fitted
 	// Outages has the index of each feeder. Only the Basis of a snapshot has it.
 	Outages []*OutageIndex
 }
@@ -32,6 +35,8 @@ type Basis struct {
 // Outcome is the assessment of one transformer, of one group of feeders, or of one feeder that no network has.
 type Outcome struct {
 	Feeders []rates.Result
+	// SameHistory is set where Feeders are from Basis.Fitted, and so list no outages.
+	SameHistory bool
 	// Transformer is nil for a unit that never had a sample, and Unknown for a feeder with no event.
 	Transformer *markov.Fitted
 	Unknown     *snapshot.UnknownFeeder
@@ -46,6 +51,10 @@ var eventBuffers = sync.Pool{New: func() any { return new([]event.Event) }}
 
 // Assess works out a transformer, or feeders that are a whole group.
 func (f *Fleet) Assess(ctx context.Context, assets []journal.Asset, b Basis) (o Outcome, err error) {
+	if b.Fitted != nil {
+		result, err := b.Fitted.Assess(f.input(assets, nil, b))
+		return Outcome{Feeders: []rates.Result{result}, SameHistory: true}, err
+	}
 	buffer := eventBuffers.Get().(*[]event.Event)
 	defer eventBuffers.Put(buffer)
 	events, err := f.history(ctx, assets, (*buffer)[:0])
@@ -127,6 +136,7 @@ func (f *Fleet) input(feeders []journal.Asset, events []event.Event, b Basis) ra
 		MaxSilence:       cfg.MaxSilence,
 		Options:          cfg.Rates,
 		Forecast:         cfg.Forecast,
+		Keep:             b.Keep,
 		Pool:             b.Pool,
 		NotLearnedCauses: cfg.NotLearnedCauses,
 		MajorEventDays:   b.MajorDays,
