@@ -56,7 +56,7 @@ func documentedKeys(t *testing.T) map[string]documented {
 	t.Helper()
 	keys := map[string]documented{}
 	var sections []string
-	for line := range strings.Lines(readProjectFile(t, "docs/settings.md")) {
+	for line := range strings.Lines(readProjectFile(t, "docs/reference/settings.md")) {
 		cells := strings.Split(strings.TrimSpace(line), "|")
 		if len(cells) != 5 {
 			continue
@@ -227,7 +227,7 @@ func buildSchema(t *testing.T) (text []byte, problems []string) {
 func TestThePageHasEveryKeyAndItsDefault(t *testing.T) {
 	_, problems := buildSchema(t)
 	for _, problem := range problems {
-		t.Error("docs/settings.md", problem)
+		t.Error("docs/reference/settings.md", problem)
 	}
 }
 
@@ -237,7 +237,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 		testenv.WriteFile(t, testenv.Root(), "config.schema.json", string(want))
 	}
 	if readProjectFile(t, "config.schema.json") != string(want) {
-		t.Error(`config.schema.json differs from what the code and docs/settings.md give; run "go generate ./agent/config"`)
+		t.Error(`config.schema.json differs from what the code and docs/reference/settings.md give; run "go generate ./agent/config"`)
 	}
 }
 

@@ -3,7 +3,6 @@ package main
 //go:generate go test -run TestThePageOfCommandsIsCurrent -update-commands
 
 import (
-	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -19,11 +18,11 @@ import (
 	"gridrel/internal/testkit/testenv"
 )
 
-var updateCommands = flag.Bool("update-commands", false, "write docs/commands.md")
+var updateCommands = flag.Bool("update-commands", false, "write docs/reference/commands.md")
 
 const commandsIntroduction = `# Commands
 
-This page is generated from the commands' own help, which ` + "`gridrel COMMAND --help`" + ` prints.
+This page is generated from the commands' help. ` + "`gridrel COMMAND --help`" + ` adds a description and examples.
 
 Results go to standard output, and warnings and progress to standard error. The exit code is 0 for success,
 1 for bad input or a failure, and 2 for wrong usage.
@@ -46,10 +45,10 @@ func helpFlags(c *cobra.Command) (flags []helpFlag) {
 }
 
 func writeFlags(b *strings.Builder, flags []helpFlag) {
-	escape := strings.NewReplacer("|", `\|`, "*", `\*`, "<", `\<`)
-	b.WriteString("\n| Flag | Meaning |\n| --- | --- |\n")
+	escape := strings.NewReplacer("*", `\*`, "<", `\<`)
+	b.WriteString("\n")
 	for _, f := range flags {
-		fmt.Fprintf(b, "| `%s` | %s |\n", strings.ReplaceAll(f.form, "|", `\|`), escape.Replace(strings.ToUpper(f.meaning[:1])+f.meaning[1:]))
+		fmt.Fprintf(b, "- `%s`: %s\n", f.form, escape.Replace(f.meaning))
 	}
 }
 
@@ -84,11 +83,7 @@ func commandsPage(root *cobra.Command) string {
 }
 
 func writeCommand(b *strings.Builder, c *cobra.Command, shared map[string]helpFlag) {
-	fmt.Fprintf(b, "\n### %s\n\n`gridrel %s`\n\n%s\n\n```sh\n", c.Name(), c.Use, cmp.Or(c.Long, c.Short+"."))
-	for line := range strings.SplitSeq(c.Example, "\n") {
-		fmt.Fprintln(b, strings.TrimPrefix(line, "  "))
-	}
-	b.WriteString("```\n")
+	fmt.Fprintf(b, "\n### %s\n\n`gridrel %s`\n\n%s.\n", c.Name(), c.Use, c.Short)
 	var own []helpFlag
 	var names []string
 	for _, f := range helpFlags(c) {
@@ -113,9 +108,9 @@ func TestThePageOfCommandsIsCurrent(t *testing.T) {
 		mustContain(t, want, "\n### "+c.Name()+"\n")
 	}
 	if *updateCommands {
-		testenv.WriteFile(t, filepath.Join(testenv.Root(), "docs"), "commands.md", want)
+		testenv.WriteFile(t, filepath.Join(testenv.Root(), "docs", "reference"), "commands.md", want)
 	}
-	if got, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "commands.md")); err != nil || string(got) != want {
-		t.Errorf(`docs/commands.md differs from the commands' help (%v); run "go generate ./cmd/gridrel"`, err)
+	if got, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "commands.md")); err != nil || string(got) != want {
+		t.Errorf(`docs/reference/commands.md differs from the commands' help (%v); run "go generate ./cmd/gridrel"`, err)
 	}
 }

@@ -61,7 +61,7 @@ func TestInitKeepsHowToReadTheFeeders(t *testing.T) {
 }
 
 func TestTheStartPageRunsAsWritten(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "start.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "start", "feeders.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +69,7 @@ func TestTheStartPageRunsAsWritten(t *testing.T) {
 	for _, table := range regexp.MustCompile("(?s)\n`(\\w+\\.csv)` .*?```csv\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
 		testenv.WriteFile(t, ".", table[1], table[2])
 	}
-	if n := runPage(t, "start.md"); n != 3 {
+	if n := runPage(t, "start/feeders.md"); n != 3 {
 		t.Errorf("ran %d commands, want 3", n)
 	}
 	for _, f := range cliJSON[firstReport](t, "report", "--config", "utility/config.yaml", "--at", "2025-07-01").Feeders {
