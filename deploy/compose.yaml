@@ -2,7 +2,7 @@
 #
 #   ./make-env && docker compose up -d
 #
-# Every port is on 127.0.0.1. docs/install.md says what to do before opening one.
+# Every port is on 127.0.0.1. docs/start/install.md says what to do before opening one.
 
 x-service: &service
   restart: unless-stopped

@@ -80,7 +80,7 @@ func hasFiles(t *testing.T, root fs.FS, patterns ...string) {
 const releaseVersion = "1.2.3-rc4"
 
 var manual = []string{
-	"README.md", "config.example.yaml", "config.schema.json", "THIRD-PARTY-LICENSES.txt", "docs/install.md", "examples/cases/bancar.csv",
+	"README.md", "config.example.yaml", "config.schema.json", "THIRD-PARTY-LICENSES.txt", "docs/start/install.md", "examples/cases/bancar.csv",
 	"dashboards/prometheus/alerts.rules.yml", "dashboards/grafana/dashboards/*.json",
 }
 

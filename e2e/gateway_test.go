@@ -30,7 +30,7 @@ func codeBlocks(page, language string) (blocks []string) {
 
 func TestTheGatewayTutorialWorksAsWritten(t *testing.T) {
 	t.Parallel()
-	shell, page, settings := testenv.Tool(t, "sh"), readFromRoot(t, "docs/gateway.md"), readFromRoot(t, "examples/gateway/config.yaml")
+	shell, page, settings := testenv.Tool(t, "sh"), readFromRoot(t, "docs/how-to/gateway.md"), readFromRoot(t, "examples/gateway/config.yaml")
 	testenv.Tool(t, "curl")
 	testenv.Tool(t, "mosquitto_pub")
 	if !strings.HasSuffix(settings, codeBlocks(page, "yaml")[0]) || readFromRoot(t, "examples/gateway/trip.json") != codeBlocks(page, "json")[0] {
@@ -64,7 +64,7 @@ func TestTheFeedSettingsInTheManualAreValid(t *testing.T) {
 	password := testenv.WriteFile(t, dir, "password", "p")
 	files := strings.NewReplacer("mqtt-password", password, "gateway-password", password, "ca.pem", certs.CA,
 		"gridrel.pem", certs.ClientCert, "gridrel.key", certs.ClientKey, "broker.pem", certs.ServerCert, "broker.key", certs.ServerKey)
-	for _, page := range []string{"feeds", "mappings", "sparkplug", "cluster"} {
+	for _, page := range []string{"reference/mqtt", "reference/mappings", "reference/sparkplug", "how-to/large-fleets"} {
 		blocks := codeBlocks(readFromRoot(t, "docs/"+page+".md"), "yaml")
 		if len(blocks) == 0 {
 			t.Errorf("%s has no settings", page)

@@ -1,4 +1,4 @@
-# Settings for docs/gateway.md.
+# Settings for docs/how-to/gateway.md.
 data_dir: data
 timezone: Asia/Jakarta
 networks: [../cases/bancar.csv]
