@@ -40,7 +40,7 @@ func TestTheForecastHoldsOnPGE(t *testing.T) {
 	if *s.MeanError > *s.ScaledUp.MeanError || *s.MeanError > *s.LastYear.MeanError {
 		t.Errorf("an error of %g, against %g and %g", *s.MeanError, *s.ScaledUp.MeanError, *s.LastYear.MeanError)
 	}
-	for _, f := range r.System[3:] {
+	for _, f := range r.System[len(r.System)-3:] {
 		if end := *f.Outcome.SAIFI; end < *f.ProjectedP5.SAIFI || end > *f.ProjectedP95.SAIFI {
 			t.Errorf("the utility's band of %s misses %g", f.Time, end)
 		}

@@ -34,7 +34,7 @@ func newReportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := out.write(cmd, s, func() render.Report { return fleettext.Snapshot(s) }); err != nil {
+			if err := out.write(cmd, s, func() render.Report { return fleettext.Snapshot(s, out.csv || out.xlsx != "") }); err != nil {
 				return err
 			}
 			if len(s.Failures) > 0 {

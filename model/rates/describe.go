@@ -227,6 +227,18 @@ func (s *feederStudy) staleDevices() []string {
 	return names
 }
 
+func (s *feederStudy) whyNoProjection() string {
+	logged := s.watch.logged
+	switch {
+	case s.pool.tooQuiet():
+		return "There is no projection yet: under a year of history holds too few outages for so many feeders. Check that the records are complete."
+	case len(logged) > 0 && logged[0].from < s.window.from:
+		return fmt.Sprintf("There is no projection: the log ends on %s, and under a month of it is within rates.window_days. "+
+			"Import a later log, or report --at an earlier day.", s.time(logged[len(logged)-1].to-1).Format(time.DateOnly))
+	}
+	return "There is no projection yet: a feeder list has no design rates, so it needs a month of history. Import an outage log."
+}
+
 // notes says what the figures of a report assume or leave out.
 func (s *feederStudy) notes(r *Report) []string {
 	notes := []string{}
@@ -246,7 +258,9 @@ func (s *feederStudy) notes(r *Report) []string {
 	say(s.understated(), "Most customers hang on radial parts, where cut sets understate the indices.")
 	say(!s.Network.Meshed && r.Customers > 0 && len(s.learning) == 0, "No device is monitored, so no rates are learned.")
 	say(r.NotInService, "The feeder is not in service yet, so it has no projection and is in no total.")
-	say(r.Customers > 0 && s.basis == NoBasis && !r.NotInService, "There is no projection yet: a feeder list has no design rates, so it needs a month of history. Import an outage log.")
+	if r.Customers > 0 && s.basis == NoBasis && !r.NotInService {
+		notes = append(notes, s.whyNoProjection())
+	}
 	say(s.basis == ShortHistory, "The projection rests on under a year of history. Nothing in that foretells a bad season, so the year may well end above the band.")
 	say(s.untimed, "No outage has an end time, so SAIDI is not projected.")
 	say(r.SilentYears > 0, r.SilenceWarning())

@@ -187,6 +187,14 @@ func compareSizes(a, b size) int {
 	return cmp.Compare(a.hours, b.hours)
 }
 
+// tooQuiet reports whether a first year has had so few outages, on so many feeders, that the
+// records must be incomplete or the season yet to come. A projection from them would be a confident 0.
+func (p *Pool) tooQuiet() bool {
+	const fewOutages, leastPerFeederYear = 10, 0.1
+	l := p.perFeeder
+	return l.years() >= aMonth && l.years() < aYear && l.outages < fewOutages && jeffreys+l.outages < leastPerFeederYear*l.exposure
+}
+
 // priorRate returns the outages a year that the fleet expects of a feeder, and whether a month or more of history
 // stands behind that. It is 0 for a feeder with no design rate until then.
 func (p *Pool) priorRate(designRate, lengthKM float64) (rate float64, fromHistory bool) {
@@ -196,6 +204,8 @@ func (p *Pool) priorRate(designRate, lengthKM float64) (rate float64, fromHistor
 	case designRate > 0:
 		weight := 1 / (1 + l.exposure/(weatherPerYear*l.years()))
 		return designRate * (designPrior + weight*l.outages) / (designPrior + weight*l.exposure), l.years() >= aMonth
+	case p.tooQuiet():
+		return 0, false
 	case lengthKM > 0 && p.measured.years() >= aMonth:
 		return p.fixedRate + p.ratePerKM*lengthKM, true
 	case p.perFeeder.years() >= aMonth:

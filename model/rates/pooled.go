@@ -102,7 +102,7 @@ func (s *feederStudy) learn() {
 		fleetRate = 0
 	}
 	switch years := watched.total(); {
-	case s.notInService():
+	case s.notInService(), s.Network.Listed && s.pool.tooQuiet():
 		s.basis = NoBasis
 	case years >= aYear:
 		s.basis = LongHistory

@@ -297,3 +297,19 @@ func TestOneMistypedDateIsObservedInFullAndLearnedAsADay(t *testing.T) {
 		near(t, "expected", got[i].Report.Expected.SAIDIHours, *want[i].Report.Expected.SAIDIHours)
 	}
 }
+
+func TestThereIsNoProjectionFromRecordsThatAreTooQuietOrTooOld(t *testing.T) {
+	table := "feeder,customers\nA,100\n"
+	for i := range 100 {
+		table += fmt.Sprintf("F%d,100\n", i)
+	}
+	quiet := pooled(build(t, table), july, everyFewDays("A", newYear, 1, 1, 10, time.Hour))
+	old := pooled(build(t, "feeder,customers\nA,100\n"), july.AddDate(4, 0, 0), spanning(event.Coverage, newYear, july))
+	old.ObservedSince = old.At
+	for why, in := range map[string]rates.Input{"too few outages": quiet, "the log ends on 2025-06-30": old} {
+		r := report(t, in)
+		if wantNote(t, r, why, true); r.Projected.SAIFI != nil || r.Status != rates.Unknown {
+			t.Errorf("%s: %+v", why, r)
+		}
+	}
+}

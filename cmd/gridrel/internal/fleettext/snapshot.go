@@ -15,13 +15,17 @@ import (
 	"gridrel/model/rates"
 )
 
-// Snapshot returns the whole report, with the worst feeders and transformers first.
-func Snapshot(s *snapshot.Snapshot) render.Report {
-	feeders := worstFirst(s.Feeders)
+// Snapshot returns the whole report, with the worst feeders and transformers first. For reading, the utility leads and each
+// index has its own order. For a spreadsheet, the feeders lead, in one order in every table.
+func Snapshot(s *snapshot.Snapshot, spreadsheet bool) render.Report {
+	feeders := worstFirst(s.Feeders, func(o rates.Outlook) (rates.Status, float64) { return o.Status, nearerLimit(o) })
+	tables := []render.Table{areaTable(s), saifi.table(worstFirst(feeders, saifi.standing)), saidi.table(worstFirst(feeders, saidi.standing))}
+	if spreadsheet {
+		feeders = worstFirst(s.Feeders, func(o rates.Outlook) (rates.Status, float64) { return "", nearerLimit(o) })
+		tables = []render.Table{saifi.table(feeders), saidi.table(feeders), areaTable(s)}
+	}
 	r := render.Report{Notes: []string{fmt.Sprintf("As of %s, from %d events.", s.Time.Format("2006-01-02 15:04 MST"), s.Journal.Events)}}
-	for _, t := range []render.Table{
-		saifi.table(feeders), saidi.table(feeders), statusTable(feeders), areaTable(s), zoneTable(feeders), warningTable(feeders), transformerTable(s),
-	} {
+	for _, t := range append(tables, statusTable(feeders), zoneTable(feeders), warningTable(feeders), transformerTable(s)) {
 		if len(t.Rows) > 0 {
 			r.Tables = append(r.Tables, t)
 		}
@@ -41,18 +45,25 @@ func Snapshot(s *snapshot.Snapshot) render.Report {
 
 // Summary returns the gist of Snapshot.
 func Summary(s *snapshot.Snapshot) render.Report {
-	return render.Report{Tables: []render.Table{saifi.table(worstFirst(s.Feeders)), transformerTable(s)}}
+	return render.Report{Tables: []render.Table{saifi.table(worstFirst(s.Feeders, saifi.standing)), transformerTable(s)}}
 }
 
-func worstFirst(feeders []*rates.Report) []*rates.Report {
-	limitShare := func(f *rates.Report) float64 {
-		frequency, duration := f.Outlook().LimitShares()
-		return max(frequency, duration)
-	}
+// worstFirst orders feeders by a status, and then by a projection's share of its limit.
+func worstFirst(feeders []*rates.Report, standing func(rates.Outlook) (rates.Status, float64)) []*rates.Report {
 	return slices.SortedStableFunc(slices.Values(feeders), func(a, b *rates.Report) int {
-		return cmp.Or(cmp.Compare(a.Status.Rank(), b.Status.Rank()), cmp.Compare(limitShare(b), limitShare(a)))
+		statusA, shareA := standing(a.Outlook())
+		statusB, shareB := standing(b.Outlook())
+		return cmp.Or(cmp.Compare(statusA.Rank(), statusB.Rank()), cmp.Compare(shareB, shareA))
 	})
 }
+
+func nearerLimit(o rates.Outlook) float64 {
+	frequency, duration := o.LimitShares()
+	return max(frequency, duration)
+}
+
+// textRows is how many feeders a terminal shows of each table.
+const textRows = 20
 
 // index is one of the two that have limits.
 type index struct {
@@ -73,6 +84,10 @@ var (
 	}
 )
 
+func (x index) standing(o rates.Outlook) (rates.Status, float64) {
+	return x.status(o.IndexStatus), *cmp.Or(x.of(o.Projected), new(0.0)) / x.limit(o.Limits)
+}
+
 func (x index) cells(views ...rates.View) (row []render.Cell) {
 	for _, v := range views {
 		row = append(row, render.Optional(x.of(v), 2))
@@ -85,7 +100,7 @@ func (x index) verdict(o rates.Outlook) []render.Cell {
 }
 
 func (x index) table(feeders []*rates.Report) render.Table {
-	t := render.Table{Name: strings.ToLower(x.name), Title: x.name + ", " + x.unit + " per customer", Columns: []string{
+	t := render.Table{Name: strings.ToLower(x.name), Title: x.name + ", " + x.unit + " per customer", TextRows: textRows, Columns: []string{
 		"Feeder", "Design", "Expected", "12 months", "This year", "Projected", "Limit", "P(over)", "Verdict",
 	}}
 	for _, f := range feeders {
@@ -96,7 +111,7 @@ func (x index) table(feeders []*rates.Report) render.Table {
 }
 
 func statusTable(feeders []*rates.Report) render.Table {
-	t := render.Table{Name: "status", Title: "Status, and the 5-95% band of SAIFI", TextRows: 20, Columns: []string{
+	t := render.Table{Name: "status", Title: "Status, and the 5-95% band of SAIFI", TextRows: textRows, Columns: []string{
 		"Feeder", "Area", "Status", "Last year", "5%", "95%", "Projection rests on",
 	}}
 	for _, f := range feeders {
@@ -131,7 +146,7 @@ func areaTable(s *snapshot.Snapshot) render.Table {
 }
 
 func warningTable(feeders []*rates.Report) render.Table {
-	t := render.Table{Name: "warnings", Title: "Data warnings; gridrel dismiss takes the id", TextRows: 20, Columns: []string{
+	t := render.Table{Name: "warnings", Title: "Data warnings; gridrel dismiss takes the id", TextRows: textRows, Columns: []string{
 		"Feeder", "Day", "Id", "Warning, its effect and the remedy",
 	}}
 	for _, f := range feeders {
