@@ -1,4 +1,4 @@
-# gridrel's settings. Every key has a default; docs/settings.md lists them all.
+# gridrel's settings. Every key has a default; docs/reference/settings.md lists them all.
 # Paths are relative to this file, an unknown key is an error, and ${NAME} reads the environment.
 # Check a change with `gridrel check --config FILE`, and apply it with SIGHUP.
 

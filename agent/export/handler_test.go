@@ -240,7 +240,7 @@ func TestLintIsClean(t *testing.T) {
 }
 
 func TestTheManualListsEveryMetricAndTheSeriesCounts(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "metrics.md"))
+	manual, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "metrics.md"))
 	must(t, err)
 	s := fullState(t)
 	s.snapshot.Feeders[0].ObservedYTD.SAIDIHours = new(1.0)
@@ -248,7 +248,7 @@ func TestTheManualListsEveryMetricAndTheSeriesCounts(t *testing.T) {
 	for series := range scrape(t, s) {
 		name, labels, _ := strings.Cut(series, "{")
 		if !bytes.Contains(manual, []byte("`"+strings.NewReplacer("gridrel_area_", "", "gridrel_system_", "").Replace(name)+"`")) {
-			t.Errorf("docs/metrics.md lacks %s", name)
+			t.Errorf("docs/reference/metrics.md lacks %s", name)
 		}
 		if !strings.Contains(labels, `device="REC-Sobontoro"`) {
 			counts[strings.Split(name, "_")[1]]++
@@ -256,7 +256,7 @@ func TestTheManualListsEveryMetricAndTheSeriesCounts(t *testing.T) {
 	}
 	for row, kind := range map[string]string{"feeder": "feeder", "area": "area", "monitored zone": "zone", "open device": "device", "transformer": "transformer"} {
 		if want := fmt.Sprintf("| %s | %d |", row, counts[kind]); !bytes.Contains(manual, []byte(want)) {
-			t.Errorf("docs/metrics.md lacks the row %q", want)
+			t.Errorf("docs/reference/metrics.md lacks the row %q", want)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package main
 //go:generate go test -run TestThePageOfCommandsIsCurrent -update-commands
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -22,7 +23,7 @@ var updateCommands = flag.Bool("update-commands", false, "write docs/reference/c
 
 const commandsIntroduction = `# Commands
 
-This page is generated from the commands' help. ` + "`gridrel COMMAND --help`" + ` adds a description and examples.
+This page is generated from the commands' help. ` + "`gridrel COMMAND --help`" + ` adds examples.
 
 Results go to standard output, and warnings and progress to standard error. The exit code is 0 for success,
 1 for bad input or a failure, and 2 for wrong usage.
@@ -83,7 +84,7 @@ func commandsPage(root *cobra.Command) string {
 }
 
 func writeCommand(b *strings.Builder, c *cobra.Command, shared map[string]helpFlag) {
-	fmt.Fprintf(b, "\n### %s\n\n`gridrel %s`\n\n%s.\n", c.Name(), c.Use, c.Short)
+	fmt.Fprintf(b, "\n### %s\n\n`gridrel %s`\n\n%s\n", c.Name(), c.Use, cmp.Or(c.Long, c.Short+"."))
 	var own []helpFlag
 	var names []string
 	for _, f := range helpFlags(c) {

@@ -231,7 +231,7 @@ func TestDiagnoseInspectedFaults(t *testing.T) {
 	mustHold(t, cliOK(t, "diagnose", path), "give --blank-is-zero")
 }
 
-// The figures are those of docs/diagnosis.md.
+// The figures are those of docs/development/validation.md.
 func TestDiagnoseLabelledFaults(t *testing.T) {
 	path := testenv.Public(t, "dga/dgalab_589.xlsx")
 	book, err := excelize.OpenFile(path)

@@ -52,9 +52,9 @@ func runPage(t *testing.T, page string) (commands int) {
 	return commands
 }
 
-func TestTheTutorialAndTheFeederPagesRunAsWritten(t *testing.T) {
+func TestThePagesWithExamplesRunAsWritten(t *testing.T) {
 	inCopyOfExamples(t)
-	for page, want := range map[string]int{"tutorial.md": 11, "feeders.md": 1, "planning.md": 3, "gis.md": 2} {
+	for page, want := range map[string]int{"how-to/plan.md": 7, "start/transformers.md": 1, "reference/gis.md": 2} {
 		if got := runPage(t, page); got != want {
 			t.Errorf("%s: ran %d commands, want %d", page, got, want)
 		}

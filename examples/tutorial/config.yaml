@@ -1,4 +1,4 @@
-# Settings for docs/tutorial.md.
+# Settings for docs/how-to/plan.md.
 data_dir: data
 timezone: Asia/Jakarta
 networks: [../cases/bancar.csv]

@@ -119,7 +119,7 @@ func swapDayAndMonth(events []event.Event) {
 
 var monitorFiles = []string{"U5A.csv", "transformer_C_part_2.csv", "transformer_F_part_4.csv", "transformer_H.csv"}
 
-// The logged figures are those of docs/maintenance.md.
+// The logged figures are those of docs/development/validation.md.
 func TestSoundMonitoredUnitsAreSeldomOverdue(t *testing.T) {
 	for i, file := range append(slices.Clone(monitorFiles), monitorFiles[2:]...) {
 		swapped := i >= len(monitorFiles)

@@ -56,7 +56,7 @@ func TestOnlyFairForecastsAreScored(t *testing.T) {
 	}
 }
 
-// The logged figures are those of docs/transformers.md.
+// The logged figures are those of docs/development/validation.md.
 func TestARealFleet(t *testing.T) {
 	h, err := table.ReadHistory(testenv.Public(t, "dga/fleet-lab.csv"), table.Options{}, event.Gas)
 	if err != nil {
