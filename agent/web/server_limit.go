@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -10,7 +11,7 @@ import (
 
 const (
 	// maxLargeAnswers bounds the scrapes in flight, and apart from them the API's answers. Each holds megabytes.
-	maxLargeAnswers = 8
+	maxLargeAnswers = 4
 	// stallLimit is how long a reader may take nothing while others wait for its place.
 	stallLimit = 250 * time.Millisecond
 	// longestWait is how long a request waits for a place.
@@ -19,7 +20,7 @@ const (
 
 // limitLargeAnswers keeps stalled readers from using up the memory.
 func limitLargeAnswers(next http.Handler) http.Handler {
-	scrapes, api := newLimiter(next), newLimiter(next)
+	scrapes, api := &limiter{next: next}, &limiter{next: next}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
 		case r.URL.Path == "/metrics":
@@ -32,16 +33,15 @@ func limitLargeAnswers(next http.Handler) http.Handler {
 	})
 }
 
-// limiter serves a few requests at a time. A bound alone would let a few
-// stalled readers shut Prometheus out, so they are cut off when others wait.
+// limiter serves a few requests at a time. A bound alone would let stalled readers shut
+// Prometheus out, so they are cut off when others wait, and the newest request goes first.
 type limiter struct {
-	next    http.Handler
-	places  chan struct{}
-	waiting atomic.Int64
-}
+	next http.Handler
 
-func newLimiter(next http.Handler) *limiter {
-	return &limiter{next: next, places: make(chan struct{}, maxLargeAnswers)}
+	mu       sync.Mutex
+	inFlight int
+	// waiting has a channel for each request, oldest first. Closing it hands over a place.
+	waiting []chan struct{}
 }
 
 func (l *limiter) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -50,7 +50,7 @@ func (l *limiter) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "too many requests are in flight", http.StatusServiceUnavailable)
 		return
 	}
-	defer func() { <-l.places }()
+	defer l.leave()
 	watched, done := &watchedWriter{ResponseWriter: w}, make(chan struct{})
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
@@ -60,20 +60,43 @@ func (l *limiter) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (l *limiter) enter(r *http.Request) bool {
-	select {
-	case l.places <- struct{}{}:
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.inFlight < maxLargeAnswers {
+		l.inFlight++
 		return true
-	default:
 	}
-	l.waiting.Add(1)
-	defer l.waiting.Add(-1)
+	turn := make(chan struct{})
+	l.waiting = append(l.waiting, turn)
+	l.mu.Unlock()
 	select {
-	case l.places <- struct{}{}:
-		return true
+	case <-turn:
 	case <-r.Context().Done():
 	case <-time.After(longestWait):
 	}
-	return false
+	l.mu.Lock()
+	i := slices.Index(l.waiting, turn)
+	if i >= 0 {
+		l.waiting = slices.Delete(l.waiting, i, i+1)
+	}
+	return i < 0
+}
+
+func (l *limiter) leave() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if last := len(l.waiting) - 1; last >= 0 {
+		close(l.waiting[last])
+		l.waiting = l.waiting[:last]
+	} else {
+		l.inFlight--
+	}
+}
+
+func (l *limiter) othersWait() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return len(l.waiting) > 0
 }
 
 func (l *limiter) cutOffIfStalled(w *watchedWriter, done <-chan struct{}) {
@@ -85,7 +108,7 @@ func (l *limiter) cutOffIfStalled(w *watchedWriter, done <-chan struct{}) {
 			return
 		case <-ticker.C:
 		}
-		if since := w.writingSince.Load(); since != nil && time.Since(*since) > stallLimit && l.waiting.Load() > 0 {
+		if since := w.writingSince.Load(); since != nil && time.Since(*since) > stallLimit && l.othersWait() {
 			_ = http.NewResponseController(w).SetWriteDeadline(time.Now()) // Failing that, the server's own timeout ends it.
 			return
 		}
