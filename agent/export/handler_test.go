@@ -26,7 +26,6 @@ import (
 	"gridrel/agent/snapshot"
 	"gridrel/collectors/table"
 	"gridrel/internal/testkit/testenv"
-	"gridrel/model/dga"
 	"gridrel/model/event"
 	"gridrel/model/markov"
 	"gridrel/model/network"
@@ -179,9 +178,7 @@ func TestUnknownValuesHaveNoSeries(t *testing.T) {
 	slices.Sort(got)
 	want := []string{"feeder_customer_interruptions_total", "feeder_customers", "feeder_customers_out", "feeder_saidi_limit_seconds", "feeder_saifi_limit",
 		"feeder_stale_devices", "feeder_trips_total", "feeder_unknown_devices", "feeder_watched_ratio", "transformer_clock_wrong", "transformer_online", "transformer_sensor_failed"}
-	for range len(dga.Urgencies()) {
-		want = append(want, "transformer_urgency")
-	}
+	want = append(want, slices.Repeat([]string{"transformer_urgency"}, 6)...)
 	want = append(want, "transformer_urgency_rank")
 	if !slices.Equal(got, want) {
 		t.Errorf("series of assets with no figures:\n got %v\nwant %v", got, want)

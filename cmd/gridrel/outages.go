@@ -97,7 +97,7 @@ func (c *outagesCommand) write(cmd *cobra.Command, source *outages.Source) error
 			return err
 		}
 	}
-	if c.out.csv || c.out.xlsx != "" || c.out.table != "" {
+	if c.out.forSheet() || c.out.table != "" {
 		return c.out.write(cmd, report, report.Tables)
 	}
 	return c.out.write(cmd, report, report.Summary)

@@ -60,6 +60,9 @@ func (o *outputFlags) write(cmd *cobra.Command, value any, build func() render.R
 	return report.WriteText(cmd.OutOrStdout())
 }
 
+// forSheet reports whether the tables go to a spreadsheet, which has room for every column.
+func (o *outputFlags) forSheet() bool { return o.csv || o.xlsx != "" }
+
 // pick applies --table.
 func (o *outputFlags) pick(r render.Report) (render.Report, error) {
 	if o.table == "" {

@@ -66,7 +66,8 @@ func addPriorityFlags(cmd *cobra.Command) *priorityFlags {
 	f.StringVar(&p.tasks, "tasks", "", "table `FILE` of work: id, feeder, element, cost, rate_reduction")
 	f.Float64("budget", 0, "choose the best tasks that this `AMOUNT` pays for")
 	f.Float64("target-saifi", 0, "choose the cheapest tasks that bring SAIFI down to this `VALUE`")
-	f.Float64SliceVar(&p.weights, "weights", nil, "weights of `SAIFI,SAIDI,MAIFI_E` in WASRI, which ranks and plans (default 1,0,0)")
+	f.Float64SliceVar(&p.weights, "weights", nil, "weights of `SAIFI,SAIDI,MAIFI_E` in WASRI, which ranks and plans")
+	f.Lookup("weights").DefValue = "1,0,0"
 	f.StringVar(&p.loadPoint, "load-point", "", "rank the elements for the load of this `ID` alone")
 	f.IntVar(&p.top, "top", 20, "show this `NUMBER` of rows of each ranking as text, or 0 for all")
 	f.StringSliceVar(&p.perKW, "cost-per-kw", nil, "customers' cost of each kW interrupted, as `[TARIFF=]AMOUNT`,...")

@@ -34,7 +34,7 @@ func newTransformerCommand() *cobra.Command {
 		return out.write(cmd, a, func() render.Report {
 			var report render.Report
 			if out.forSheet() || out.table != "" {
-				report = dgatext.Fleet(a.Reports, a.Time, out.forSheet())
+				report = dgatext.Fleet(a.Reports, a.Time)
 			} else {
 				report = dgatext.Brief(a.Reports, a.Time)
 			}
@@ -44,6 +44,3 @@ func newTransformerCommand() *cobra.Command {
 	}
 	return cmd
 }
-
-// forSheet reports whether the tables go to a spreadsheet, which has room for every column.
-func (o *outputFlags) forSheet() bool { return o.csv || o.xlsx != "" }

@@ -174,7 +174,7 @@ func (n names) addRules(t *testing.T) {
 var routes = []string{
 	"/", "/metrics", "/healthz", "/readyz", "/api/v1/snapshot", "/api/v1/rejects", "/maintenance.ics",
 	"/feeders", "/transformers", "/feeder?id=Bancar", "/transformer?id=IBT-2", "/feeds",
-	"/areas", "/outages", "/outages.csv", "/api/v1/outages", "/report", "/runbook",
+	"/areas", "/outages", "/outages.csv", "/api/v1/outages", "/report", "/runbook", "/api/v1/openapi.yaml",
 }
 
 var labelName = regexp.MustCompile(`[{,](\w+)="`)

@@ -27,6 +27,8 @@ const (
 	// MaxLoops is the most independent loops in one mesh. A network may have any number of meshes.
 	MaxLoops = 500
 	// MaxListed is the most cut sets that a Result lists, over all its load points.
+	//
+	// Deprecated: It was exported by accident. Result.ListedOrder says how far a list goes.
 	MaxListed = 200_000
 )
 

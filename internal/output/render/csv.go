@@ -11,7 +11,7 @@ import (
 func (t Table) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	record := make([]string, 0, len(t.Columns))
-	for _, name := range t.Columns {
+	for _, name := range t.SheetColumns() {
 		record = append(record, Text(name).csv())
 	}
 	if err := out.Write(record); err != nil {

@@ -2,6 +2,7 @@
 package render
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"math"
@@ -25,9 +26,20 @@ type Table struct {
 	// Title is printed above the table in text.
 	Title   string
 	Columns []string
+	// Renamed maps a heading to the one that it had when it was released. CSV and xlsx keep that, as programs read them.
+	Renamed map[string]string
 	Rows    [][]Cell
 	// TextRows, if positive, is how many rows text shows. CSV and xlsx always have them all.
 	TextRows int
+}
+
+// SheetColumns returns the headings for CSV and xlsx.
+func (t Table) SheetColumns() []string {
+	columns := make([]string, len(t.Columns))
+	for i, name := range t.Columns {
+		columns[i] = cmp.Or(t.Renamed[name], name)
+	}
+	return columns
 }
 
 // Add appends a row, with one cell for each column.

@@ -91,7 +91,7 @@ func (b *workbook) writeHeading(sheet *excelize.StreamWriter, t render.Table) er
 		return err
 	}
 	heading := make([]any, len(t.Columns))
-	for i, name := range t.Columns {
+	for i, name := range t.SheetColumns() {
 		heading[i] = excelize.Cell{StyleID: bold, Value: name}
 		if err := sheet.SetColWidth(i+1, i+1, columnWidth(t, i)); err != nil {
 			return err

@@ -58,10 +58,9 @@ func TestABriefLeadsWithTheUrgencyAndItsReason(t *testing.T) {
 }
 
 func TestASheetKeepsItsHeadings(t *testing.T) {
-	for sheet, want := range map[bool]string{true: "Moves", false: "Transitions"} {
-		if columns := Fleet([]*markov.Report{unit(t, 0, 0)}, now, sheet).Tables[2].Columns; !slices.Contains(columns, want) {
-			t.Errorf("no %s in %q", want, columns)
-		}
+	table := Fleet([]*markov.Report{unit(t, 0, 0)}, now).Tables[2]
+	if !slices.Contains(table.Columns, "Transitions") || !slices.Contains(table.SheetColumns(), "Moves") {
+		t.Errorf("shown as %q, and in a sheet %q", table.Columns, table.SheetColumns())
 	}
 }
 

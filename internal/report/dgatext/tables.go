@@ -263,17 +263,13 @@ func LongRun(r *markov.Report) render.Table {
 }
 
 // Fleet returns the tables of several transformers: one of each kind, with a column for the unit.
-// For a sheet, the headings are those that programs know.
-func Fleet(reports []*markov.Report, at time.Time, sheet bool) render.Report {
+func Fleet(reports []*markov.Report, at time.Time) render.Report {
 	all := render.Report{Notes: unitNotes(reports)}
 	for n, r := range reports {
 		for i, t := range Unit(r, at) {
 			if n == 0 {
 				columns := append([]string{"Transformer"}, t.Columns...)
-				if c := slices.Index(columns, transitions); c >= 0 && sheet {
-					columns[c] = "Moves"
-				}
-				all.Tables = append(all.Tables, render.Table{Name: t.Name, Title: t.Title, Columns: columns})
+				all.Tables = append(all.Tables, render.Table{Name: t.Name, Title: t.Title, Columns: columns, Renamed: map[string]string{transitions: "Moves"}})
 			}
 			for _, row := range t.Rows {
 				all.Tables[i].Add(append([]render.Cell{render.Text(r.ID)}, row...)...)

@@ -49,7 +49,8 @@ func (a *Assessment) feederTable() render.Table {
 func (a *Assessment) loadPointTable() render.Table {
 	t := render.Table{
 		Name: "load-points", Title: "Load points", TextRows: textRows,
-		Columns: []string{"Feeder", "Load point", "Customers", "Interruptions", "Hours out", "Hours each", "Momentary", "ENS kWh"},
+		Columns: []string{"Feeder", "Load point", "Customers", "Interruptions", "Hours out", "Outage time r, h", "Momentary", "ENS kWh"},
+		Renamed: map[string]string{"Outage time r, h": "Hours each"},
 	}
 	for i := range a.Feeders {
 		f := &a.Feeders[i]
