@@ -40,7 +40,9 @@ func TestAPageOfOutagesIsWhatFilteringThemAllGives(t *testing.T) {
 		all = append(all, must(f.Feeder(t.Context(), feeder.Network.ID, at)).Outages...)
 	}
 	slices.Reverse(all)
-	slices.SortStableFunc(all, func(a, b outage.Outage) int { return cmp.Or(b.Start.Compare(a.Start), strings.Compare(a.Feeder, b.Feeder)) })
+	slices.SortStableFunc(all, func(a, b outage.Outage) int {
+		return cmp.Or(b.Start.Compare(a.Start), strings.Compare(a.Feeder, b.Feeder))
+	})
 	r := rand.New(rand.NewPCG(2, 2))
 	oneOf := func(words ...string) string { return words[r.IntN(len(words))] }
 	for range 200 {

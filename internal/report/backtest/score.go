@@ -170,7 +170,9 @@ func (c *contest) add(observed *float64, partOfYear, projected, outcome float64)
 	}
 }
 
-func (c *contest) baseline() Baseline { return Baseline{c.rule.n, c.rule.value(), c.projection.value()} }
+func (c *contest) baseline() Baseline {
+	return Baseline{c.rule.n, c.rule.value(), c.projection.value()}
+}
 
 func (x index) score(trials []trial) Score {
 	var inside, above, below, width, brier, passed, miss mean
