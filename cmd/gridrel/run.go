@@ -44,6 +44,7 @@ func newRunCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		spareMemoryIfLarge()
 		go reloadOn(ctx, hangups, a, level)
 		return errors.Join(a.Run(ctx), a.Close())
 	}
