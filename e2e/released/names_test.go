@@ -201,7 +201,7 @@ func (n names) addServed(t *testing.T, dir string) {
 			continue
 		}
 		n.add("route %s", route)
-		if strings.HasPrefix(route, "/api/") {
+		if strings.HasPrefix(route, "/api/") && filepath.Ext(route) == "" {
 			n.addJSON(t, route, string(body))
 		}
 		for line := range strings.Lines(string(body)) {
