@@ -138,16 +138,29 @@ func measureFleet(b *testing.B, program, dir string, feeders int) (cost fleetCos
 	b.ReportMetric(cost.toReady.Seconds(), "s-to-ready")
 	b.ReportMetric(cpuToStart.Seconds(), "cpu-s-start")
 
+	// A start is followed by one compaction of every history, which is no part of what is measured next.
+	testenv.WaitUntil(b, "an idle second", func() bool {
+		before := cpuTime(b, a.PID())
+		time.Sleep(time.Second)
+		return cpuTime(b, a.PID())-before < 50*time.Millisecond
+	})
+	b.ReportMetric((cpuTime(b, a.PID()) - cpuToStart).Seconds(), "cpu-s-after-start")
+
 	// From the end of one scheduled pass to the end of the next, idling included.
 	passes := regexp.MustCompile(`msg=recomputed.* took=(\S+)`)
-	awaitPass := func(n int) time.Duration {
-		testenv.WaitUntil(b, "a scheduled pass", func() bool { return len(passes.FindAllString(a.Stderr(), -1)) > n })
+	var ended [][]string
+	awaitPass := func() time.Duration {
+		before := len(passes.FindAllString(a.Stderr(), -1))
+		testenv.WaitUntil(b, "a scheduled pass", func() bool {
+			ended = passes.FindAllStringSubmatch(a.Stderr(), -1)
+			return len(ended) > before
+		})
 		return cpuTime(b, a.PID())
 	}
-	cpuBeforePass := awaitPass(1)
-	cpuOfPass := awaitPass(2) - cpuBeforePass
+	cpuBeforePass := awaitPass()
+	cpuOfPass := awaitPass() - cpuBeforePass
 	b.ReportMetric(cpuOfPass.Seconds()/cpuToStart.Seconds(), "cpu-pass/start")
-	took, err := time.ParseDuration(passes.FindAllStringSubmatch(a.Stderr(), -1)[2][1])
+	took, err := time.ParseDuration(ended[len(ended)-1][1])
 	if err != nil {
 		b.Fatal(err)
 	}
