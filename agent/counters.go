@@ -11,6 +11,8 @@ import (
 type counters struct {
 	mu           sync.RWMutex
 	last, gained map[string]rates.Lifetime
+	// reports are those last observed. Skipping the same ones keeps the cost of a trip from growing with the fleet.
+	reports []*rates.Report
 }
 
 func (c *counters) observe(feeders []*rates.Report) {
@@ -19,7 +21,10 @@ func (c *counters) observe(feeders []*rates.Report) {
 	if c.last == nil {
 		c.last, c.gained = map[string]rates.Lifetime{}, map[string]rates.Lifetime{}
 	}
-	for _, f := range feeders {
+	for i, f := range feeders {
+		if i < len(c.reports) && c.reports[i] == f {
+			continue
+		}
 		last, seen := c.last[f.ID]
 		if seen && last != f.Lifetime {
 			gained := c.gained[f.ID]
@@ -29,6 +34,7 @@ func (c *counters) observe(feeders []*rates.Report) {
 		}
 		c.last[f.ID] = f.Lifetime
 	}
+	c.reports = feeders
 }
 
 func (c *counters) of(feeder string) rates.Lifetime {
