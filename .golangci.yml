@@ -28,6 +28,10 @@ linters:
       # Files that were written are closed with a check; a deferred Close only releases.
       - linters: [errcheck]
         source: '^\s*defer .*\.Close\(\)$'
+      # These names are deprecated for other programs, and not for the package that they were made for.
+      - linters: [staticcheck]
+        path: agent/export/influx/
+        text: exported only for the InfluxDB writer
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -12,12 +12,18 @@ import (
 
 // Outbox is the queue of points for InfluxDB, with the record of what has been put into it.
 // It serves one writer at a time.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type Outbox struct{ j *Journal }
 
 // Outbox returns the journal's outbox.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 func (j *Journal) Outbox() Outbox { return Outbox{j} }
 
 // Batch is some points, encoded by the writer.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type Batch struct {
 	// ID is the batch's place in the queue. It is never reused.
 	ID     int64
@@ -26,6 +32,8 @@ type Batch struct {
 }
 
 // OutageLedger is the writer's record of one feeder's outage points.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type OutageLedger struct {
 	Feeder string
 	// Digest is nil if the destination has changed since the points were queued.
@@ -165,6 +173,8 @@ func (o Outbox) Digests(ctx context.Context, destination string) (map[string][]b
 }
 
 // IDRange is the entries with an id above After, up to Through.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type IDRange struct{ After, Through int64 }
 
 // gasChanges joins each entry of a range to the gas event s that it stores, retracts or reinstates.
@@ -179,6 +189,8 @@ func (o Outbox) CountGasChanges(ctx context.Context, r IDRange) (n int64, err er
 }
 
 // GasSpan is a stretch of one transformer's history, with both ends.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type GasSpan struct {
 	Transformer string
 	From, To    time.Time
@@ -199,6 +211,8 @@ func (o Outbox) ChangedGasSpans(ctx context.Context, r IDRange) ([]GasSpan, erro
 }
 
 // GasEvent is a gas event, with whether it was in force before and after a range of entries.
+//
+// Deprecated: It was exported only for the InfluxDB writer. Other programs should not use it.
 type GasEvent struct {
 	event.Event
 	Before, After bool
